@@ -1,0 +1,126 @@
+#include "base/task.h"
+
+#include <math.h>
+#include <omp.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+
+#include "base/limits.h"
+
+double task_clock(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+void task_start(task *call, const bae_monitor *monitor, bae_error *error) {
+    *call = (task){.error = error};
+    if (monitor) {
+        memcpy(&call->monitor, monitor, monitor->size < sizeof *monitor ? monitor->size : sizeof *monitor);
+    }
+    int threads = call->monitor.threads;
+    call->threads = threads < 1 ? 1 : threads > LIMIT_THREADS ? LIMIT_THREADS : threads;
+}
+
+void task_end_stage(task *call) {
+    task_notes *notes = &call->notes;
+    if (!call->progress.stage) {
+        return;
+    }
+    size_t at = 0;
+    while (at < notes->timing_count && strcmp(notes->timings[at].stage, call->progress.stage) != 0) {
+        at++;
+    }
+    if (at == NOTES_CAPACITY) {
+        return;
+    }
+    if (at == notes->timing_count) {
+        notes->timings[notes->timing_count++] = (bae_timing){call->progress.stage, 0};
+    }
+    double now = task_clock();
+    notes->timings[at].seconds += now - call->stage_began;
+    call->stage_began = now;
+}
+
+bae_status task_stage(task *call, const char *stage, double until) {
+    task_end_stage(call);
+    call->progress.stage = stage;
+    call->stage_began = task_clock();
+    call->stage_low = call->stage_high;
+    call->stage_high = fmax(until, call->stage_low);
+    return task_progress(call, 0);
+}
+
+bae_status task_progress(task *call, double part) {
+    double fraction = call->stage_low + fmin(part, 1) * (call->stage_high - call->stage_low);
+    call->progress.fraction = fmax(call->progress.fraction, fraction);
+    if (!call->cancelled && call->monitor.progress) {
+        call->cancelled = !call->monitor.progress(call->monitor.user, &call->progress);
+    }
+    return call->cancelled ? BAE_CANCELLED : BAE_OK;
+}
+
+void task_warn(task *call, const char *code, const char *format, ...) {
+    task_notes *notes = &call->notes;
+    for (size_t at = 0; at < notes->warning_count; at++) {
+        if (strcmp(notes->warnings[at].code, code) == 0) {
+            return;
+        }
+    }
+    if (notes->warning_count == NOTES_CAPACITY) {
+        return;
+    }
+    notes->warnings[notes->warning_count].code = code;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(notes->warnings[notes->warning_count].detail, sizeof notes->warnings[0].detail, format, arguments);
+    va_end(arguments);
+    notes->warning_count++;
+}
+
+typedef struct {
+    task *call;
+    size_t count;
+    task_body body;
+    void *shared;
+    double from, until;
+    atomic_size_t next;
+    atomic_int status;
+} loop;
+
+static void take_indices(loop *work, int thread) {
+    while (atomic_load_explicit(&work->status, memory_order_relaxed) == BAE_OK) {
+        size_t index = atomic_fetch_add_explicit(&work->next, 1, memory_order_relaxed);
+        if (index >= work->count) {
+            return;
+        }
+        bae_status status = work->body(work->shared, index, thread);
+        if (status == BAE_OK && thread == 0) {
+            double done = (double)(index + 1) / (double)work->count;
+            status = task_progress(work->call, work->from + done * (work->until - work->from));
+        }
+        if (status != BAE_OK) {
+            atomic_store(&work->status, (int)status);
+        }
+    }
+}
+
+bae_status task_for_until(task *call, double until, size_t count, task_body body, void *shared) {
+    double span = call->stage_high - call->stage_low;
+    double from = span > 0 ? (call->progress.fraction - call->stage_low) / span : 0;
+    loop work = {call, count, body, shared, from, fmax(until, from), 0, BAE_OK};
+    if (call->threads == 1 || count < 2) {
+        take_indices(&work, 0);
+    } else {
+#pragma omp parallel num_threads(call->threads)
+        take_indices(&work, omp_get_thread_num());
+    }
+    return (bae_status)atomic_load(&work.status);
+}
+
+bae_status task_for(task *call, size_t count, task_body body, void *shared) {
+    return task_for_until(call, 0, count, body, shared);
+}

@@ -1,0 +1,55 @@
+/* One public call in flight: its threads, progress, cancellation, stage times, warnings and error. */
+#ifndef BAE_BASE_TASK_H
+#define BAE_BASE_TASK_H
+
+#include "bae/bae.h"
+
+enum { NOTES_CAPACITY = 16 };
+
+/* What a call has to tell besides its result. It holds no owned pointer, so it may be copied. */
+typedef struct {
+    size_t timing_count, warning_count;
+    bae_timing timings[NOTES_CAPACITY];
+    struct {
+        const char *code;
+        char detail[512];
+    } warnings[NOTES_CAPACITY];
+} task_notes;
+
+typedef struct {
+    bae_monitor monitor;
+    bae_error *error;
+    int threads; /* per-thread scratch is sized by this */
+    bae_progress progress;
+    double stage_low, stage_high, stage_began;
+    bool cancelled;
+    task_notes notes;
+} task;
+
+void task_start(task *call, const bae_monitor *monitor, bae_error *error);
+
+/* Ends the last stage and begins one that takes the call's progress to `until`. Times of one name add up. */
+bae_status task_stage(task *call, const char *stage, double until);
+void task_end_stage(task *call);
+
+/* Tells the monitor that `part` of the stage is done. BAE_OK or BAE_CANCELLED. On the calling thread only. */
+bae_status task_progress(task *call, double part);
+
+/* Only the first warning of each code is kept. `code` must be a static string. On the calling thread only. */
+__attribute__((format(printf, 3, 4))) void task_warn(task *call, const char *code, const char *format, ...);
+
+/* `thread` is below task.threads, and no two bodies run with the same one at once. A body must not use the task. */
+typedef bae_status (*task_body)(void *shared, size_t index, int thread);
+
+/*
+ * Runs the body for every index below `count`, in any order, and polls the monitor as it goes. Stops early on
+ * cancellation or failure. An index should be worth some microseconds to some milliseconds of work.
+ */
+bae_status task_for(task *call, size_t count, task_body body, void *shared);
+
+/* As task_for, and moves the stage's progress on to the part `until`. */
+bae_status task_for_until(task *call, double until, size_t count, task_body body, void *shared);
+
+double task_clock(void);
+
+#endif

@@ -1,0 +1,213 @@
+/*
+ * libbae solves -Δu + σu = f on a 3D shape, with no mesh.
+ *
+ *     problem ──bae_plan_create──▶ plan ──bae_plan_execute──▶ solution ──▶ report, slices, file
+ *
+ * The library never prints, aborts or reads the environment. A call that can fail returns a bae_status and fills
+ * its bae_error, which may be NULL. The caller owns what a create, execute, solve or open call gives, and frees it
+ * with the matching destroy; destroying NULL is harmless. Everything else is borrowed for the length of the call.
+ * A context may be used from many threads at once, and so may any object passed as const.
+ */
+#ifndef BAE_BAE_H
+#define BAE_BAE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+const char *bae_version(void);
+
+/* ---- Errors ---- */
+
+/* X(name, code, title). New statuses are appended. */
+#define BAE_STATUSES(X)                                                                                                \
+    X(BAE_OK, "ok", "Success")                                                                                         \
+    X(BAE_INVALID_JOB, "invalid-job", "The job is invalid")                                                            \
+    X(BAE_INVALID_EXPRESSION, "invalid-expression", "An expression is invalid")                                        \
+    X(BAE_TOO_LARGE, "too-large", "The job is past a limit")                                                           \
+    X(BAE_OUT_OF_MEMORY, "out-of-memory", "Memory ran out")                                                            \
+    X(BAE_EMPTY_DOMAIN, "empty-domain", "The shape is empty")                                                          \
+    X(BAE_UNDER_RESOLVED, "under-resolved", "The grid is too coarse for the shape")                                    \
+    X(BAE_DOMAIN_LEAVES_BOX, "domain-leaves-box", "The shape does not fit in the box")                                 \
+    X(BAE_NOT_FINITE, "not-finite", "A value is not finite")                                                           \
+    X(BAE_NOT_CONVERGED, "not-converged", "The solver did not converge")                                               \
+    X(BAE_INCOMPATIBLE_DATA, "incompatible-data", "The data admit no solution")                                        \
+    X(BAE_CANCELLED, "cancelled", "The job was cancelled")                                                             \
+    X(BAE_STORAGE_FAILED, "storage-failed", "A file could not be read or written")
+
+#define BAE_STATUS_NAME(name, code, title) name,
+typedef enum { BAE_STATUSES(BAE_STATUS_NAME) } bae_status;
+#undef BAE_STATUS_NAME
+
+const char *bae_status_code(bae_status status);
+const char *bae_status_title(bae_status status);
+
+typedef struct {
+    bae_status status;
+    int column;       /* in an expression: from 1, in characters; else 0 */
+    char field[128];  /* the input at fault, such as "f" or "solver/tolerance"; may be empty */
+    char detail[768]; /* what is wrong, where, and what to do; valid UTF-8 */
+} bae_error;
+
+/* ---- Context: what stays warm between solves ---- */
+
+typedef struct bae_context bae_context;
+
+bae_status bae_context_create(bae_context **context, bae_error *error);
+/* Every plan made with it must be destroyed first. Solutions may outlive it. */
+void bae_context_destroy(bae_context *context);
+/* One solve that would need more than this fails with BAE_TOO_LARGE before it allocates. 0, the default: no limit. */
+void bae_context_set_memory_limit(bae_context *context, size_t bytes);
+
+/* ---- Problem ---- */
+
+typedef struct bae_problem bae_problem;
+
+typedef enum { BAE_METHOD_CUT_EDGE, BAE_METHOD_DOUBLE_LAYER, BAE_METHOD_COUNT } bae_method;
+typedef enum { BAE_SUMMATION_AUTO, BAE_SUMMATION_SLAB, BAE_SUMMATION_COUNT } bae_summation;
+
+/* "cut-edge", "slab" and so on. */
+const char *bae_method_name(bae_method method);
+const char *bae_summation_name(bae_summation summation);
+
+bae_status bae_problem_create(bae_problem **problem, bae_error *error);
+void bae_problem_destroy(bae_problem *problem);
+
+/* A named number for the expressions that are set after it. */
+bae_status bae_problem_set_parameter(bae_problem *problem, const char *name, double value, bae_error *error);
+
+/* Expressions in x, y and z, as UTF-8. The shape is where `geometry` is negative, or where it holds. */
+bae_status bae_problem_set_geometry(bae_problem *problem, const char *geometry, bae_error *error);
+bae_status bae_problem_set_source(bae_problem *problem, const char *f, bae_error *error);
+bae_status bae_problem_set_dirichlet(bae_problem *problem, const char *g, bae_error *error);
+/* A known solution: gives error norms, and any f or g that is not set. */
+bae_status bae_problem_set_exact(bae_problem *problem, const char *exact, bae_error *error);
+
+/* Each setter checks its own value. The defaults are in brackets. */
+bae_status bae_problem_set_sigma(bae_problem *problem, double sigma, bae_error *error); /* [0] */
+/* h = (the box's longest side) / (n + 1) [63] */
+bae_status bae_problem_set_resolution(bae_problem *problem, int64_t n, bae_error *error);
+/* [found from the geometry] */
+bae_status bae_problem_set_box(bae_problem *problem, const double low[3], const double high[3], bae_error *error);
+bae_status bae_problem_set_method(bae_problem *problem, bae_method method, bae_error *error); /* [cut-edge] */
+/* 2 or 4 [4 for cut-edge, else 2] */
+bae_status bae_problem_set_order(bae_problem *problem, int64_t order, bae_error *error);
+bae_status bae_problem_set_summation(bae_problem *problem, bae_summation summation, bae_error *error); /* [auto] */
+bae_status bae_problem_set_tolerance(bae_problem *problem, double tolerance, bae_error *error);        /* [1e-10] */
+/* [500; more without the preconditioner] */
+bae_status bae_problem_set_max_iterations(bae_problem *problem, int64_t iterations, bae_error *error);
+bae_status bae_problem_set_precondition(bae_problem *problem, bool precondition, bae_error *error); /* [true] */
+
+/* Whether the settings are complete and make sense together. Quick; planning calls it too. */
+bae_status bae_problem_check(const bae_problem *problem, bae_error *error);
+
+/* ---- Solving ---- */
+
+typedef struct {
+    const char *stage; /* a static string: "geometry", "preconditioner", "source", "gmres", "correction", "results" */
+    double fraction;   /* of the whole call; never falls */
+    size_t iterations; /* GMRES steps so far */
+    const double *residuals; /* the relative residual after each of them; borrowed */
+} bae_progress;
+
+/* How a call is watched. Zero it, then set `size` to its sizeof: members may be appended. NULL is allowed. */
+typedef struct {
+    size_t size;
+    void *user;
+    /* Called often, on the calling thread only, so keep it cheap. Return false to cancel. May be NULL. */
+    bool (*progress)(void *user, const bae_progress *progress);
+    int threads; /* at most this many threads work on the call; 0 means 1 */
+} bae_monitor;
+
+typedef struct bae_plan bae_plan;
+typedef struct bae_solution bae_solution;
+
+/* All that does not depend on f and g: the grid, the boundary rows and the preconditioner. */
+bae_status bae_plan_create(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,
+                           bae_plan **plan, bae_error *error);
+void bae_plan_destroy(bae_plan *plan);
+
+/* Solves for the data and tolerance of `problem`, which must otherwise equal the one that was planned. */
+bae_status bae_plan_execute(const bae_plan *plan, const bae_problem *problem, const bae_monitor *monitor,
+                            bae_solution **solution, bae_error *error);
+
+/* Plans and executes. */
+bae_status bae_solve(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,
+                     bae_solution **solution, bae_error *error);
+
+/* ---- Solution ---- */
+
+void bae_solution_destroy(bae_solution *solution);
+
+typedef struct {
+    int n;
+    double h;
+    double low[3], high[3]; /* the box */
+    double origin[3];       /* the first node of the solution's grid: the inside nodes and one layer more */
+    int shape[3];           /* its nodes along x, y and z */
+} bae_grid;
+
+typedef struct {
+    const char *code; /* such as "thin-wall" */
+    const char *detail;
+} bae_warning;
+
+typedef struct {
+    const char *stage; /* as in bae_progress */
+    double seconds;
+} bae_timing;
+
+/* Members may be appended. */
+typedef struct {
+    size_t volume_unknowns, boundary_unknowns;
+    bae_method method;
+    int order;
+    bae_summation summation; /* never auto */
+    bool table_was_warm;
+    size_t iterations;
+    const double *residuals; /* one for each iteration */
+    double residual;         /* relative, recomputed from the solution */
+    bool has_errors;
+    double max_error, l2_error, rms_error;
+    double min, max;
+    double seconds;
+    size_t timing_count;
+    const bae_timing *timings;
+    size_t warning_count;
+    const bae_warning *warnings;
+} bae_report;
+
+/* Both belong to the solution. One that was opened from a file has no report: NULL. */
+const bae_grid *bae_solution_grid(const bae_solution *solution);
+const bae_report *bae_solution_report(const bae_solution *solution);
+
+typedef enum { BAE_FIELD_U, BAE_FIELD_ERROR, BAE_FIELD_COUNT } bae_field;
+
+/* "u", "error" (u minus the exact solution). */
+const char *bae_field_name(bae_field field);
+bool bae_solution_has_field(const bae_solution *solution, bae_field field);
+
+/* The coordinate of grid plane `index` along `axis` (0, 1, 2 for x, y, z). The index may lie off the grid. */
+double bae_solution_coordinate(const bae_solution *solution, int axis, int index);
+
+/*
+ * Grid plane `index` across `axis`. With a < b the other two axes, values[j * shape[a] + i] is at node i along a
+ * and node j along b, and is NaN outside the domain. A plane off the grid is all NaN.
+ */
+bae_status bae_solution_slice(const bae_solution *solution, bae_field field, int axis, int index, double *values,
+                              bae_error *error);
+
+/* Writes the versioned solution file at the descriptor's position. The caller syncs and closes it. */
+bae_status bae_solution_write(const bae_solution *solution, int descriptor, bae_error *error);
+/* Quick for any size: values are read when they are asked for. The file may be unlinked while it is open. */
+bae_status bae_solution_open(const char *path, bae_solution **solution, bae_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

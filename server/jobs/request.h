@@ -1,0 +1,20 @@
+/* A job as JSON, on its way in and out. `bae solve` and the daemon share all of it. Every call is thread-safe. */
+#ifndef BAE_JOBS_REQUEST_H
+#define BAE_JOBS_REQUEST_H
+
+#include "bae/bae.h"
+#include "formats/fault.h"
+
+typedef struct {
+    char *json;           /* the job as submitted, as compact UTF-8 JSON; NULL if the text was not JSON */
+    bae_problem *problem; /* NULL if the job is invalid */
+} job_request;
+
+/* Reads and checks a job. On false, `why` says what is wrong. Release the request either way. */
+bool job_request_read(const char *text, size_t length, job_request *request, fault *why);
+void job_request_release(job_request *request);
+
+/* The `result` member of a job document, as JSON text to free(). NULL when memory runs out. */
+char *job_result_json(const bae_solution *solution);
+
+#endif
