@@ -11,7 +11,7 @@ typedef struct {
 } job_request;
 
 /* Reads and checks a job. On false, `why` says what is wrong. Release the request either way. */
-bool job_request_read(const char *text, size_t length, job_request *request, fault *why);
+bool job_request_read(const char *bytes, size_t length, job_request *request, fault *why);
 void job_request_release(job_request *request);
 
 /* The `result` member of a job document, as JSON text to free(). NULL when memory runs out. */
