@@ -6,7 +6,7 @@ list(FILTER sources EXCLUDE REGEX "/cli/main\\.c$")
 add_library(bae_server STATIC ${sources})
 # Not -I, under which limits.h would hide the system's.
 target_compile_options(bae_server PUBLIC "-iquote${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(bae_server PUBLIC bae PkgConfig::SERVER_LIBRARIES Threads::Threads m)
+target_link_libraries(bae_server PUBLIC libbae PkgConfig::SERVER_LIBRARIES Threads::Threads m)
 
 # Builds `file` into the program as `symbol`, which formats/embedded.h declares.
 function(bae_embed symbol file)

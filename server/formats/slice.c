@@ -1,0 +1,192 @@
+/*
+ * The output is made one grid row at a time into `pending`, which reads then drain. A format is one function that
+ * writes a row, with the plane's opening before the first row and its closing after the last.
+ */
+#include "formats/slice.h"
+
+#include "formats/decimal.h"
+#include "formats/json_write.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const axis_names[] = {"x", "y", "z"};
+
+struct slice_encoder {
+    const bae_solution *solution;
+    bae_field field;
+    slice_format format;
+    int axis, across, down; /* a row runs along `across`; rows follow each other along `down` */
+    int columns, rows;
+    int plane, last_plane, row; /* `row` of `plane` is the next to write */
+    double *values;
+    text pending;
+    size_t sent; /* of `pending` */
+};
+
+int slice_middle_plane(const bae_solution *solution, int axis) {
+    const bae_grid *grid = bae_solution_grid(solution);
+    int index = (grid->shape[axis] - 1) / 2;
+    /* Of two middle planes, take the one nearer to the middle of the box. */
+    double centre = grid->low[axis] / 2 + grid->high[axis] / 2;
+    bool upper_is_nearer = centre > bae_solution_coordinate(solution, axis, index) + grid->h / 2;
+    return index + (grid->shape[axis] % 2 == 0 && upper_is_nearer);
+}
+
+bool slice_nearest_plane(const bae_solution *solution, int axis, double coordinate, int *index, fault *why) {
+    const bae_grid *grid = bae_solution_grid(solution);
+    double slack = 1e-6 * grid->h; /* a face's coordinate, as a slice reports it, may be rounded outwards */
+    if (!(coordinate >= grid->low[axis] - slack && coordinate <= grid->high[axis] + slack)) {
+        char low[DECIMAL_SIZE];
+        char high[DECIMAL_SIZE];
+        decimal_format(grid->low[axis], low);
+        decimal_format(grid->high[axis], high);
+        return fault_set(why, FAULT_INVALID_REQUEST, "%s = %.15g is outside the job's box. Choose %s from %s to %s.",
+                         axis_names[axis], coordinate, axis_names[axis], low, high);
+    }
+    *index = (int)lround((coordinate - grid->origin[axis]) / grid->h);
+    return true;
+}
+
+static void write_coordinates(slice_encoder *encoder, int axis, int count) {
+    json_open_array(&encoder->pending, axis_names[axis]);
+    for (int i = 0; i < count; i++) {
+        json_write_number(&encoder->pending, NULL, bae_solution_coordinate(encoder->solution, axis, i));
+    }
+    json_close_array(&encoder->pending);
+}
+
+static void write_json_row(slice_encoder *encoder, const double *values) {
+    text *out = &encoder->pending;
+    if (encoder->row == 0) {
+        json_open_object(out, NULL);
+        json_write_string(out, "axis", axis_names[encoder->axis]);
+        json_write_number(out, "at", bae_solution_coordinate(encoder->solution, encoder->axis, encoder->plane));
+        json_write_string(out, "field", bae_field_name(encoder->field));
+        write_coordinates(encoder, encoder->across, encoder->columns);
+        write_coordinates(encoder, encoder->down, encoder->rows);
+        json_open_array(out, "values");
+    } else {
+        text_append_char(out, ','); /* the row before has left the buffer */
+    }
+    json_write_numbers(out, NULL, values, (size_t)encoder->columns);
+    if (encoder->row == encoder->rows - 1) {
+        json_close_array(out);
+        json_close_object(out);
+        text_append_char(out, '\n');
+    }
+}
+
+static void write_csv_row(slice_encoder *encoder, const double *values) {
+    text *out = &encoder->pending;
+    if (encoder->row == 0) {
+        text_printf(out, "x,y,z,%s\n", bae_field_name(encoder->field));
+    }
+    char point[3][DECIMAL_SIZE];
+    decimal_format(bae_solution_coordinate(encoder->solution, encoder->axis, encoder->plane), point[encoder->axis]);
+    decimal_format(bae_solution_coordinate(encoder->solution, encoder->down, encoder->row), point[encoder->down]);
+    for (int i = 0; i < encoder->columns; i++) {
+        decimal_format(bae_solution_coordinate(encoder->solution, encoder->across, i), point[encoder->across]);
+        for (int axis = 0; axis < 3; axis++) {
+            text_append(out, point[axis]);
+            text_append_char(out, ',');
+        }
+        text_append_double(out, values[i]);
+        text_append_char(out, '\n');
+    }
+}
+
+/* Replaces `pending` with the next row. */
+static bool encode_row(slice_encoder *encoder, fault *why) {
+    bae_error error;
+    if (encoder->row == 0 && bae_solution_slice(encoder->solution, encoder->field, encoder->axis, encoder->plane,
+                                                encoder->values, &error) != BAE_OK) {
+        return fault_from_error(why, &error);
+    }
+    text_clear(&encoder->pending);
+    encoder->sent = 0;
+    const double *values = encoder->values + (size_t)encoder->row * (size_t)encoder->columns;
+    (encoder->format == SLICE_CSV ? write_csv_row : write_json_row)(encoder, values);
+    if (encoder->pending.failed) {
+        text_clear(&encoder->pending);
+        return fault_out_of_memory(why);
+    }
+    if (++encoder->row == encoder->rows) {
+        encoder->row = 0;
+        encoder->plane++;
+    }
+    return true;
+}
+
+static slice_encoder *encode_planes(const bae_solution *solution, bae_field field, int axis, int first, int last,
+                                    slice_format format, fault *why) {
+    if (!bae_solution_has_field(solution, field)) {
+        fault_set(why, FAULT_INVALID_REQUEST, "This job has no field \"%s\".%s", bae_field_name(field),
+                  field == BAE_FIELD_ERROR ? " Only a job that gives \"exact\" has one." : "");
+        return NULL;
+    }
+    const int *shape = bae_solution_grid(solution)->shape;
+    int across = axis == 0 ? 1 : 0;
+    int down = axis == 2 ? 1 : 2;
+    slice_encoder *encoder = malloc(sizeof *encoder);
+    if (!encoder) {
+        fault_out_of_memory(why);
+        return NULL;
+    }
+    *encoder = (slice_encoder){
+        .solution = solution,
+        .field = field,
+        .format = format,
+        .axis = axis,
+        .across = across,
+        .down = down,
+        .columns = shape[across],
+        .rows = shape[down],
+        .plane = first,
+        .last_plane = last,
+        .values = calloc((size_t)shape[across] * (size_t)shape[down], sizeof(double)),
+    };
+    if (encoder->values ? encode_row(encoder, why) : fault_out_of_memory(why)) {
+        return encoder;
+    }
+    slice_encoder_destroy(encoder);
+    return NULL;
+}
+
+slice_encoder *slice_encode_plane(const bae_solution *solution, bae_field field, int axis, int index,
+                                  slice_format format, fault *why) {
+    return encode_planes(solution, field, axis, index, index, format, why);
+}
+
+slice_encoder *slice_encode_all(const bae_solution *solution, bae_field field, int axis, fault *why) {
+    return encode_planes(solution, field, axis, 0, bae_solution_grid(solution)->shape[axis] - 1, SLICE_JSON, why);
+}
+
+ssize_t slice_encoder_read(slice_encoder *encoder, char *buffer, size_t capacity, fault *why) {
+    size_t filled = 0;
+    while (filled < capacity) {
+        if (encoder->sent == encoder->pending.length) {
+            if (encoder->plane > encoder->last_plane) {
+                break;
+            }
+            if (!encode_row(encoder, why)) {
+                return -1;
+            }
+        }
+        size_t waiting = encoder->pending.length - encoder->sent;
+        size_t count = waiting < capacity - filled ? waiting : capacity - filled;
+        memcpy(buffer + filled, encoder->pending.data + encoder->sent, count);
+        encoder->sent += count;
+        filled += count;
+    }
+    return (ssize_t)filled;
+}
+
+void slice_encoder_destroy(slice_encoder *encoder) {
+    if (encoder) {
+        free(encoder->values);
+        text_release(&encoder->pending);
+        free(encoder);
+    }
+}

@@ -1,0 +1,233 @@
+/*
+ * Each object of a job is a table of fields, and a new field is a new row. A row's reader checks the JSON type; the
+ * range is the library's to check. Pointers are built on the way out, each level adding its own key.
+ */
+#include "jobs/fields.h"
+
+#include "formats/decimal.h"
+#include "formats/utf8.h"
+#include "jobs/values.h"
+#include "limits.h"
+
+#include <string.h>
+
+/* The rows of a table, which ends at the first that has no name. */
+enum { TABLE_ROWS = 24 };
+
+typedef struct field field;
+struct field {
+    const char *name;
+    bool (*read)(const field *row, const cJSON *value, bae_problem *problem, fault *why);
+    union {
+        bae_status (*expression)(bae_problem *, const char *, bae_error *);
+        bae_status (*number)(bae_problem *, double, bae_error *);
+        bae_status (*integer)(bae_problem *, int64_t, bae_error *);
+        bae_status (*flag)(bae_problem *, bool, bae_error *);
+        const field *members;
+    };
+};
+
+/* Whether the library took a value. If not, the fault is left without a pointer, like a reader's own. */
+static bool accepted(bae_status status, const bae_error *error, fault *why) {
+    if (status != BAE_OK) {
+        fault_from_error(why, error);
+        why->pointer[0] = '\0';
+    }
+    return status == BAE_OK;
+}
+
+static bool fail_under(const char *key, fault *why) {
+    fault_nest_under(why, key);
+    return false;
+}
+
+static bool read_expression(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    char number[DECIMAL_SIZE];
+    if (cJSON_IsNumber(value)) {
+        decimal_format(value->valuedouble, number);
+    } else if (!cJSON_IsString(value)) {
+        return value_refuse(value, row->name, "an expression in quotes or a number", why);
+    }
+    bae_error error;
+    return accepted(row->expression(problem, cJSON_IsString(value) ? value->valuestring : number, &error), &error, why);
+}
+
+static bool read_number(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    double number = 0;
+    bae_error error;
+    return value_read_number(value, row->name, &number, why) &&
+           accepted(row->number(problem, number, &error), &error, why);
+}
+
+static bool read_integer(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    int64_t integer = 0;
+    bae_error error;
+    return value_read_integer(value, row->name, &integer, why) &&
+           accepted(row->integer(problem, integer, &error), &error, why);
+}
+
+static bool read_flag(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    bool flag = false;
+    bae_error error;
+    return value_read_bool(value, row->name, &flag, why) && accepted(row->flag(problem, flag, &error), &error, why);
+}
+
+static bool read_method(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    const char *names[BAE_METHOD_COUNT];
+    for (int i = 0; i < BAE_METHOD_COUNT; i++) {
+        names[i] = bae_method_name((bae_method)i);
+    }
+    size_t choice = 0;
+    bae_error error;
+    return value_read_choice(value, row->name, names, BAE_METHOD_COUNT, &choice, why) &&
+           accepted(bae_problem_set_method(problem, (bae_method)choice, &error), &error, why);
+}
+
+static bool read_summation(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    const char *names[BAE_SUMMATION_COUNT];
+    for (int i = 0; i < BAE_SUMMATION_COUNT; i++) {
+        names[i] = bae_summation_name((bae_summation)i);
+    }
+    size_t choice = 0;
+    bae_error error;
+    return value_read_choice(value, row->name, names, BAE_SUMMATION_COUNT, &choice, why) &&
+           accepted(bae_problem_set_summation(problem, (bae_summation)choice, &error), &error, why);
+}
+
+static bool read_name(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    (void)problem; /* the name lives in the job's JSON alone */
+    if (!cJSON_IsString(value)) {
+        return value_refuse(value, row->name, "text in quotes", why);
+    }
+    size_t length = utf8_count(value->valuestring, strlen(value->valuestring));
+    return length <= LIMIT_JOB_NAME_LENGTH ||
+           fault_set(why, FAULT_TOO_LARGE, "name has %zu characters, and the limit is %d.", length,
+                     LIMIT_JOB_NAME_LENGTH);
+}
+
+static bool read_params(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    if (!cJSON_IsObject(value)) {
+        return value_refuse(value, row->name, "an object of named numbers, such as {\"r\": 0.5}", why);
+    }
+    for (const cJSON *member = value->child; member; member = member->next) {
+        double number = 0;
+        bae_error error;
+        if (!cJSON_IsNull(member) &&
+            !(value_read_number(member, member->string, &number, why) &&
+              accepted(bae_problem_set_parameter(problem, member->string, number, &error), &error, why))) {
+            return fail_under(member->string, why);
+        }
+    }
+    return true;
+}
+
+static bool is_list_of(const cJSON *value, int count) {
+    return cJSON_IsArray(value) && cJSON_GetArraySize(value) == count;
+}
+
+static bool read_range(const cJSON *value, double *low, double *high, fault *why) {
+    if (!is_list_of(value, 2)) {
+        return value_refuse(value, "box", "[low, high] or [[x0, x1], [y0, y1], [z0, z1]]", why);
+    }
+    return (value_read_number(value->child, "The low end of box", low, why) || fail_under("0", why)) &&
+           (value_read_number(value->child->next, "The high end of box", high, why) || fail_under("1", why));
+}
+
+static bool read_box(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    (void)row;
+    static const char *const indices[] = {"0", "1", "2"};
+    bool per_axis = is_list_of(value, 3) && cJSON_IsArray(value->child);
+    if (is_list_of(value, 2) && cJSON_IsArray(value->child)) {
+        return fault_set(
+            why, FAULT_INVALID_JOB,
+            "box takes a range for each of the three axes, [[x0, x1], [y0, y1], [z0, z1]], not two lists.");
+    }
+    double low[3];
+    double high[3];
+    for (int axis = 0; axis < 3; axis++) {
+        if (!read_range(per_axis ? cJSON_GetArrayItem(value, axis) : value, &low[axis], &high[axis], why)) {
+            return per_axis && fail_under(indices[axis], why);
+        }
+    }
+    bae_error error;
+    return accepted(bae_problem_set_box(problem, low, high, &error), &error, why);
+}
+
+static const field *find_field(const field *table, const char *name) {
+    for (; table->name; table++) {
+        if (strcmp(table->name, name) == 0) {
+            return table;
+        }
+    }
+    return NULL;
+}
+
+static bool read_object(const field *row, const cJSON *value, bae_problem *problem, fault *why);
+
+static bool refuse_unknown(const field *object, const char *key, fault *why) {
+    const char *names[TABLE_ROWS] = {0};
+    size_t count = 0;
+    text advice = {0};
+    for (const field *row = object->members; row->name; row++) {
+        names[count++] = row->name;
+        if (row->read == read_object && find_field(row->members, key)) {
+            text_printf(&advice, "It belongs inside \"%s\".", row->name);
+        }
+    }
+    if (advice.length == 0) {
+        value_suggest(&advice, key, names, count);
+    }
+    fault_set(why, FAULT_INVALID_JOB, "%s has no field \"%.*s\". %s", object->name, utf8_excerpt(key), key,
+              advice.failed ? "" : advice.data);
+    text_release(&advice);
+    return fail_under(key, why);
+}
+
+/* Unknown keys come first: a misspelt "params" is the cause of the errors that the expressions would then give. */
+static bool read_object(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    if (!cJSON_IsObject(value)) {
+        return value_refuse(value, row->name, "a JSON object", why);
+    }
+    for (const cJSON *member = value->child; member; member = member->next) {
+        if (!find_field(row->members, member->string)) {
+            return refuse_unknown(row, member->string, why);
+        }
+    }
+    for (const field *inner = row->members; inner->name; inner++) {
+        const cJSON *member = cJSON_GetObjectItemCaseSensitive(value, inner->name);
+        if (member && !cJSON_IsNull(member) && !inner->read(inner, member, problem, why)) {
+            return fail_under(inner->name, why);
+        }
+    }
+    return true;
+}
+
+static const field solver_fields[TABLE_ROWS] = {
+    {"tolerance", read_number, .number = bae_problem_set_tolerance},
+    {"max_iterations", read_integer, .integer = bae_problem_set_max_iterations},
+    {"precondition", read_flag, .flag = bae_problem_set_precondition},
+};
+
+/* Read in this order, so parameters exist before the expressions that use them. */
+static const field job_fields[TABLE_ROWS] = {
+    {"params", .read = read_params},
+    {"geometry", read_expression, .expression = bae_problem_set_geometry},
+    {"f", read_expression, .expression = bae_problem_set_source},
+    {"g", read_expression, .expression = bae_problem_set_dirichlet},
+    {"exact", read_expression, .expression = bae_problem_set_exact},
+    {"sigma", read_number, .number = bae_problem_set_sigma},
+    {"N", read_integer, .integer = bae_problem_set_resolution},
+    {"box", .read = read_box},
+    {"method", .read = read_method},
+    {"order", read_integer, .integer = bae_problem_set_order},
+    {"summation", .read = read_summation},
+    {"solver", read_object, .members = solver_fields},
+    {"name", .read = read_name},
+};
+
+bool job_fields_read(const cJSON *job, bae_problem *problem, fault *why) {
+    static const field root = {"A job", read_object, .members = job_fields};
+    bae_error error;
+    return read_object(&root, job, problem, why) &&
+           (bae_problem_check(problem, &error) == BAE_OK || fault_from_error(why, &error));
+}

@@ -1,0 +1,78 @@
+/* A solution's grid and report as the `result` of schemas/job-document.schema.json. */
+#include "formats/json_write.h"
+#include "jobs/request.h"
+
+static void write_grid(text *out, const bae_grid *grid) {
+    json_open_object(out, "grid");
+    json_write_integer(out, "N", grid->n);
+    json_write_number(out, "h", grid->h);
+    json_open_array(out, "box");
+    for (int axis = 0; axis < 3; axis++) {
+        json_write_numbers(out, NULL, (double[]){grid->low[axis], grid->high[axis]}, 2);
+    }
+    json_close_array(out);
+    json_write_numbers(out, "origin", grid->origin, 3);
+    json_write_numbers(out, "shape", (double[]){grid->shape[0], grid->shape[1], grid->shape[2]}, 3);
+    json_close_object(out);
+}
+
+static void write_solver(text *out, const bae_report *report) {
+    json_open_object(out, "unknowns");
+    json_write_integer(out, "volume", (int64_t)report->volume_unknowns);
+    json_write_integer(out, "boundary", (int64_t)report->boundary_unknowns);
+    json_close_object(out);
+    json_write_string(out, "method", bae_method_name(report->method));
+    json_write_integer(out, "order", report->order);
+    json_write_string(out, "summation", bae_summation_name(report->summation));
+    json_write_string(out, "table", report->table_was_warm ? "warm" : "computed");
+    json_write_integer(out, "iterations", (int64_t)report->iterations);
+    json_write_number(out, "residual", report->residual);
+    json_write_numbers(out, "residuals", report->residuals, report->iterations);
+}
+
+static void write_values(text *out, const bae_report *report) {
+    if (report->has_errors) {
+        json_open_object(out, "errors");
+        json_write_number(out, "max", report->max_error);
+        json_write_number(out, "l2", report->l2_error);
+        json_write_number(out, "rms", report->rms_error);
+        json_close_object(out);
+    }
+    json_write_number(out, "min", report->min);
+    json_write_number(out, "max", report->max);
+}
+
+static void write_seconds(text *out, const bae_report *report) {
+    json_open_object(out, "seconds");
+    json_write_number(out, "total", report->seconds);
+    for (size_t i = 0; i < report->timing_count; i++) {
+        json_write_number(out, report->timings[i].stage, report->timings[i].seconds);
+    }
+    json_close_object(out);
+}
+
+static void write_warnings(text *out, const bae_report *report) {
+    json_open_array(out, "warnings");
+    for (size_t i = 0; i < report->warning_count; i++) {
+        json_open_object(out, NULL);
+        json_write_string(out, "code", report->warnings[i].code);
+        json_write_string(out, "detail", report->warnings[i].detail);
+        json_close_object(out);
+    }
+    json_close_array(out);
+}
+
+char *job_result_json(const bae_solution *solution) {
+    const bae_report *report = bae_solution_report(solution);
+    text out = {0};
+    json_open_object(&out, NULL);
+    write_grid(&out, bae_solution_grid(solution));
+    if (report) {
+        write_solver(&out, report);
+        write_values(&out, report);
+        write_seconds(&out, report);
+        write_warnings(&out, report);
+    }
+    json_close_object(&out);
+    return text_take(&out);
+}
