@@ -16,6 +16,15 @@ enum {
     LIMIT_JOB_NAME_LENGTH = 1000,
     /* Above the core count of any one machine; more is a typing mistake. */
     LIMIT_THREADS = 1024,
+    /* A body past LIMIT_JOB_BYTES is read and dropped up to here, as many clients read no reply until all is sent. */
+    LIMIT_DRAIN_BYTES = 32 * 1024 * 1024,
+    /* A longer wait is cut to this; the client asks again. */
+    LIMIT_WAIT_SECONDS = 3600,
+    /* A silent connection is closed. Waiting for a job does not count as silence. */
+    LIMIT_IDLE_SECONDS = 120,
+    /* A page of the job list is built in memory, so it ends at the first of these two. */
+    LIMIT_PAGE_JOBS = 1000,
+    LIMIT_PAGE_BYTES = 4 * 1024 * 1024,
 };
 
 #endif

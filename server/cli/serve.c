@@ -1,0 +1,96 @@
+/* Starts the daemon's parts in order, sleeps until a signal, and stops them in reverse. */
+#include "cli/serve.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "cli/serve_options.h"
+#include "http/server.h"
+#include "jobs/machine.h"
+#include "log.h"
+
+enum { EXIT_STOPPED = 0, EXIT_NOT_STARTED = 1, EXIT_BAD_USAGE = 2 };
+
+typedef struct {
+    int listener; /* -1 once the server has it */
+    char url[LISTENER_URL_BYTES];
+    job_store *store;
+    bae_context *context;
+    job_queue *queue;
+    http_server *server;
+} daemon_parts;
+
+/* The port comes first, so that a daemon that cannot have it leaves no folder behind. */
+static bool start(const serve_options *options, daemon_parts *parts, fault *why) {
+    parts->listener = listener_open(&options->listen, parts->url, why);
+    if (parts->listener < 0) {
+        return false;
+    }
+    fault cause;
+    parts->store = store_open(options->data, &cause);
+    if (!parts->store) {
+        return fault_set(why, cause.kind, "Cannot use the data folder %s. %s", options->data, cause.detail);
+    }
+    bae_error error;
+    if (bae_context_create(&parts->context, &error) != BAE_OK) {
+        return fault_from_error(why, &error);
+    }
+    bae_context_set_memory_limit(parts->context, machine_memory());
+    parts->queue = queue_start(parts->store, parts->context, options->queue, why);
+    if (!parts->queue) {
+        return false;
+    }
+    parts->server = http_start(parts->listener, parts->queue, parts->store, why);
+    parts->listener = -1;
+    return parts->server != NULL;
+}
+
+static void stop(daemon_parts *parts) {
+    http_stop(parts->server);
+    queue_destroy(parts->queue);
+    bae_context_destroy(parts->context);
+    store_close(parts->store);
+    if (parts->listener >= 0) {
+        close(parts->listener);
+    }
+}
+
+/* Called before any thread starts, so that all inherit the mask and only sigwait sees these signals. */
+static sigset_t take_over_signals(void) {
+    /* A closed log pipe or a file size limit is an error of one write, not the end of the daemon. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    sigset_t stop_signals;
+    sigemptyset(&stop_signals);
+    sigaddset(&stop_signals, SIGTERM);
+    sigaddset(&stop_signals, SIGINT);
+    pthread_sigmask(SIG_BLOCK, &stop_signals, NULL);
+    return stop_signals;
+}
+
+int serve_command(int argc, char **argv) {
+    serve_options options;
+    options_result result = serve_options_read(argc, argv, &options);
+    if (result != OPTIONS_READ) {
+        return result == OPTIONS_HELP_SHOWN ? EXIT_STOPPED : EXIT_BAD_USAGE;
+    }
+    sigset_t stop_signals = take_over_signals();
+    daemon_parts parts = {0};
+    fault why;
+    bool started = start(&options, &parts, &why);
+    if (started) {
+        log_info("bae %s, workers: %d, data: %s", bae_version(), options.queue.workers, store_path(parts.store));
+        printf("listening on %s\n", parts.url);
+        fflush(stdout);
+        int received = 0;
+        sigwait(&stop_signals, &received);
+        log_info("stopping; unfinished jobs will run at the next start");
+        /* A second signal ends the process at once, which loses nothing. */
+        pthread_sigmask(SIG_UNBLOCK, &stop_signals, NULL);
+    } else {
+        fprintf(stderr, "bae serve: %s\n", why.detail);
+    }
+    stop(&parts);
+    return started ? EXIT_STOPPED : EXIT_NOT_STARTED;
+}

@@ -1,0 +1,125 @@
+/* One table gives the flags, the environment variables, the defaults and the help. */
+#include "cli/serve_options.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "jobs/machine.h"
+#include "limits.h"
+
+static bool read_count(const char *value, int automatic, int *count, fault *why) {
+    if (strcmp(value, "auto") == 0) {
+        *count = automatic;
+        return true;
+    }
+    char *end = NULL;
+    long parsed = strtol(value, &end, 10);
+    if (*end != '\0' || parsed < 1 || parsed > LIMIT_THREADS) {
+        return fault_set(why, FAULT_INVALID_REQUEST, "a whole number from 1 to %d, or auto", LIMIT_THREADS);
+    }
+    *count = (int)parsed;
+    return true;
+}
+
+static bool read_listen(const char *value, serve_options *options, fault *why) {
+    return listener_parse(value, &options->listen) ||
+           fault_set(why, FAULT_INVALID_REQUEST, "HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080");
+}
+
+static bool read_data(const char *value, serve_options *options, fault *why) {
+    options->data = value;
+    return value[0] != '\0' || fault_set(why, FAULT_INVALID_REQUEST, "the path of a folder");
+}
+
+static bool read_workers(const char *value, serve_options *options, fault *why) {
+    return read_count(value, machine_cores(), &options->queue.workers, why);
+}
+
+static bool read_threads(const char *value, serve_options *options, fault *why) {
+    return read_count(value, 0, &options->queue.threads, why);
+}
+
+typedef struct {
+    const char *flag, *placeholder, *variable, *fallback;
+    /* On false, the detail says what the value must be. */
+    bool (*read)(const char *value, serve_options *options, fault *why);
+    const char *help;
+} serve_option;
+
+static const serve_option OPTIONS[] = {
+    {"--listen", "HOST:PORT", "BAE_LISTEN", "127.0.0.1:8080", read_listen,
+     "The address to serve on. Write IPv6 as [::1]:8080. Port 0 picks a free port."},
+    {"--data", "DIR", "BAE_DATA", "./bae-data", read_data, "The folder for jobs and solutions, created if missing."},
+    {"--workers", "K", "BAE_WORKERS", "auto", read_workers, "How many jobs run at once. auto: one for each core."},
+    {"--threads", "T", "BAE_THREADS", "auto", read_threads,
+     "The most threads for one job. auto: the cores, shared among the running jobs."},
+};
+
+enum { OPTION_COUNT = sizeof OPTIONS / sizeof OPTIONS[0] };
+
+static void print_help(void) {
+    printf("Usage: bae serve");
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        printf(" [%s %s]", OPTIONS[i].flag, OPTIONS[i].placeholder);
+    }
+    printf("\n\nSolves jobs sent over HTTP, until SIGTERM or Ctrl-C. Logs go to standard error.\n\n");
+    for (const serve_option *option = OPTIONS; option < OPTIONS + OPTION_COUNT; option++) {
+        printf("  %s %s  (or %s; default %s)\n      %s\n", option->flag, option->placeholder, option->variable,
+               option->fallback, option->help);
+    }
+}
+
+/* For --flag or --flag=value. -1 if there is none. */
+static int find_option(const char *argument) {
+    size_t length = strcspn(argument, "=");
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        if (strlen(OPTIONS[i].flag) == length && strncmp(argument, OPTIONS[i].flag, length) == 0) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+static bool apply(const serve_option *option, const char *source, const char *value, serve_options *options) {
+    fault why;
+    if (!option->read(value, options, &why)) {
+        fprintf(stderr, "bae serve: %s must be %s, not \"%s\".\n", source, why.detail, value);
+        return false;
+    }
+    return true;
+}
+
+options_result serve_options_read(int argc, char **argv, serve_options *options) {
+    *options = (serve_options){0};
+    bool given[OPTION_COUNT] = {false};
+    for (int at = 1; at < argc; at++) {
+        if (strcmp(argv[at], "--help") == 0 || strcmp(argv[at], "-h") == 0) {
+            print_help();
+            return OPTIONS_HELP_SHOWN;
+        }
+        int index = find_option(argv[at]);
+        if (index < 0) {
+            fprintf(stderr, "bae serve: unknown option \"%s\". See bae serve --help.\n", argv[at]);
+            return OPTIONS_REFUSED;
+        }
+        const serve_option *option = &OPTIONS[index];
+        const char *equals = strchr(argv[at], '=');
+        if (!equals && (at + 1 == argc || strncmp(argv[at + 1], "--", 2) == 0)) {
+            fprintf(stderr, "bae serve: %s needs a value: %s %s.\n", option->flag, option->flag, option->placeholder);
+            return OPTIONS_REFUSED;
+        }
+        given[index] = true;
+        if (!apply(option, option->flag, equals ? equals + 1 : argv[++at], options)) {
+            return OPTIONS_REFUSED;
+        }
+    }
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        const char *value = getenv(OPTIONS[i].variable);
+        if (!given[i] &&
+            !apply(&OPTIONS[i], OPTIONS[i].variable, value && *value ? value : OPTIONS[i].fallback, options)) {
+            return OPTIONS_REFUSED;
+        }
+    }
+    return OPTIONS_READ;
+}

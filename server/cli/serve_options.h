@@ -1,0 +1,19 @@
+/* The options of `bae serve`. A flag wins over its environment variable, which wins over the default. */
+#ifndef BAE_CLI_SERVE_OPTIONS_H
+#define BAE_CLI_SERVE_OPTIONS_H
+
+#include "http/listener.h"
+#include "jobs/queue.h"
+
+typedef struct {
+    listen_address listen;
+    const char *data;
+    queue_settings queue;
+} serve_options;
+
+typedef enum { OPTIONS_READ, OPTIONS_HELP_SHOWN, OPTIONS_REFUSED } options_result;
+
+/* Prints the help, or the reason for a refusal. argv[0] is skipped. */
+options_result serve_options_read(int argc, char **argv, serve_options *options);
+
+#endif

@@ -1,0 +1,68 @@
+/* A reply is only built here, on any thread. server.c hands it to libmicrohttpd on the polling thread. */
+#include "http/exchange.h"
+
+#include <stdlib.h>
+
+#include "log.h"
+
+bool exchange_await_job(http_exchange *exchange, double seconds, http_handler *then) {
+    exchange->wait_seconds = seconds;
+    exchange->after_wait = then;
+    return true;
+}
+
+void reply_discard(http_exchange *exchange) {
+    if (exchange->response) {
+        MHD_destroy_response(exchange->response);
+        exchange->response = NULL;
+    }
+}
+
+bool reply_header(http_exchange *exchange, const char *name, const char *value, fault *why) {
+    return (exchange->response && MHD_add_response_header(exchange->response, name, value) == MHD_YES) ||
+           fault_out_of_memory(why);
+}
+
+bool reply_with(http_exchange *exchange, unsigned status, const char *type, struct MHD_Response *response, fault *why) {
+    reply_discard(exchange);
+    exchange->response = response;
+    exchange->status = status;
+    /* Replies quote users' text, so no browser may guess that one is a page. */
+    return reply_header(exchange, "X-Content-Type-Options", "nosniff", why) &&
+           (!type || reply_header(exchange, MHD_HTTP_HEADER_CONTENT_TYPE, type, why));
+}
+
+bool reply_static(http_exchange *exchange, unsigned status, const char *type, const char *bytes, size_t length,
+                  fault *why) {
+    return reply_with(exchange, status, type,
+                      MHD_create_response_from_buffer(length, (void *)bytes, MHD_RESPMEM_PERSISTENT), why);
+}
+
+static bool reply_line(http_exchange *exchange, unsigned status, const char *type, text *line, fault *why) {
+    text_append_char(line, '\n');
+    size_t length = line->length;
+    char *bytes = text_take(line);
+    struct MHD_Response *response =
+        bytes ? MHD_create_response_from_buffer(length, bytes, MHD_RESPMEM_MUST_FREE) : NULL;
+    if (!response) {
+        free(bytes);
+    }
+    return reply_with(exchange, status, type, response, why);
+}
+
+bool reply_json(http_exchange *exchange, unsigned status, text *json, fault *why) {
+    return reply_line(exchange, status, "application/json", json, why);
+}
+
+void reply_fault(http_exchange *exchange, const fault *problem) {
+    unsigned status = (unsigned)fault_http_status(problem);
+    if (status >= MHD_HTTP_INTERNAL_SERVER_ERROR) {
+        log_error("%s: %s", fault_code(problem), problem->detail);
+    }
+    text json = {0};
+    fault_write(&json, NULL, problem);
+    fault ignored;
+    if (!reply_line(exchange, status, "application/problem+json", &json, &ignored)) {
+        reply_discard(exchange);
+    }
+}

@@ -1,0 +1,48 @@
+/* One request and its reply, as a route's handler sees them. */
+#ifndef BAE_HTTP_EXCHANGE_H
+#define BAE_HTTP_EXCHANGE_H
+
+#include <microhttpd.h>
+
+#include "http/offload.h"
+#include "jobs/queue.h"
+
+typedef struct http_exchange http_exchange;
+
+/* Makes a reply or calls exchange_await_job; or returns false, and `why` is the reply. */
+typedef bool http_handler(http_exchange *exchange, fault *why);
+
+struct http_exchange {
+    job_queue *queue;
+    job_store *store;
+    offload_pool *offload;
+
+    struct MHD_Connection *connection;
+    bool is_head;
+    char job_id[JOB_ID_SIZE]; /* the {id} of the path, or the job that the request made */
+    text body;
+
+    struct MHD_Response *response;
+    unsigned status;
+
+    http_handler *after_wait;
+    double wait_seconds;
+};
+
+/* Has `then` make the reply, on the polling thread, when job `job_id` has ended or `seconds` have passed. */
+bool exchange_await_job(http_exchange *exchange, double seconds, http_handler *then);
+
+/* Each replaces any earlier reply, and returns false if memory runs out. `type` may be NULL when there is no body. */
+bool reply_with(http_exchange *exchange, unsigned status, const char *type, struct MHD_Response *response, fault *why);
+/* `bytes` must outlive the reply. */
+bool reply_static(http_exchange *exchange, unsigned status, const char *type, const char *bytes, size_t length,
+                  fault *why);
+/* Takes the text, and ends it with a newline. */
+bool reply_json(http_exchange *exchange, unsigned status, text *json, fault *why);
+/* If memory runs out, there is no reply. */
+void reply_fault(http_exchange *exchange, const fault *problem);
+/* Adds to the reply that has been made. */
+bool reply_header(http_exchange *exchange, const char *name, const char *value, fault *why);
+void reply_discard(http_exchange *exchange);
+
+#endif

@@ -1,0 +1,99 @@
+/* Submitting, reading, listing, cancelling and deleting jobs. */
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "formats/json_write.h"
+#include "http/query.h"
+#include "http/routes.h"
+#include "limits.h"
+
+enum { DEFAULT_PAGE_JOBS = 50, URL_BYTES = 128 };
+
+static bool reply_document(http_exchange *exchange, unsigned if_ended, unsigned otherwise, fault *why) {
+    text json = {0};
+    job_status status;
+    if (!queue_write_job(exchange->queue, exchange->job_id, &json, &status, why)) {
+        text_release(&json);
+        return false;
+    }
+    return reply_json(exchange, job_status_is_final(status) ? if_ended : otherwise, &json, why);
+}
+
+static bool reply_current(http_exchange *exchange, fault *why) {
+    return reply_document(exchange, MHD_HTTP_OK, MHD_HTTP_OK, why);
+}
+
+static bool reply_submitted(http_exchange *exchange, fault *why) {
+    char location[URL_BYTES];
+    snprintf(location, sizeof location, "/v1/jobs/%s", exchange->job_id);
+    unsigned if_ended = exchange->wait_seconds > 0 ? MHD_HTTP_OK : MHD_HTTP_ACCEPTED;
+    return reply_document(exchange, if_ended, MHD_HTTP_ACCEPTED, why) &&
+           reply_header(exchange, MHD_HTTP_HEADER_LOCATION, location, why);
+}
+
+bool handle_submit(http_exchange *exchange, fault *why) {
+    double seconds = 0;
+    const char *job = exchange->body.data ? exchange->body.data : "";
+    return query_wait(exchange, &seconds, why) &&
+           queue_submit(exchange->queue, job, exchange->body.length, exchange->job_id, why) &&
+           exchange_await_job(exchange, seconds, reply_submitted);
+}
+
+bool handle_job(http_exchange *exchange, fault *why) {
+    double seconds = 0;
+    return query_wait(exchange, &seconds, why) && exchange_await_job(exchange, seconds, reply_current);
+}
+
+bool handle_cancel(http_exchange *exchange, fault *why) {
+    return queue_cancel(exchange->queue, exchange->job_id, why) && reply_current(exchange, why);
+}
+
+bool handle_delete(http_exchange *exchange, fault *why) {
+    return queue_remove(exchange->queue, exchange->job_id, why) &&
+           reply_static(exchange, MHD_HTTP_NO_CONTENT, NULL, "", 0, why);
+}
+
+/* A form sends the filters that it leaves blank, so an empty one counts as absent. */
+static bool is_blank(const http_exchange *exchange, const char *name) {
+    const char *value = query_string(exchange, name);
+    return !value || value[0] == '\0';
+}
+
+static bool read_page(const http_exchange *exchange, job_page *page, fault *why) {
+    const char *names[JOB_STATUS_COUNT];
+    for (int i = 0; i < JOB_STATUS_COUNT; i++) {
+        names[i] = job_status_name((job_status)i);
+    }
+    int status = 0;
+    int64_t limit = DEFAULT_PAGE_JOBS;
+    int64_t cursor = 0;
+    bool by_status = !is_blank(exchange, "status");
+    bool ok = (!by_status || query_choice(exchange, "status", names, JOB_STATUS_COUNT, &status, why)) &&
+              (is_blank(exchange, "limit") || query_count(exchange, "limit", LIMIT_PAGE_JOBS, &limit, why)) &&
+              (is_blank(exchange, "page") || query_count(exchange, "page", INT64_MAX, &cursor, why) ||
+               fault_set(why, FAULT_INVALID_REQUEST, "`page` is not a cursor. Follow `next` in the page before."));
+    *page = (job_page){.by_status = by_status, .status = (job_status)status, .cursor = cursor, .limit = (int)limit};
+    return ok;
+}
+
+bool handle_list(http_exchange *exchange, fault *why) {
+    job_page page;
+    if (!read_page(exchange, &page, why)) {
+        return false;
+    }
+    text json = {0};
+    int64_t next = 0;
+    json_open_object(&json, NULL);
+    json_open_array(&json, "jobs");
+    if (!queue_write_page(exchange->queue, &page, &json, &next, why)) {
+        text_release(&json);
+        return false;
+    }
+    json_close_array(&json);
+    char url[URL_BYTES];
+    snprintf(url, sizeof url, "/v1/jobs?limit=%d&page=%" PRId64 "%s%s", page.limit, next,
+             page.by_status ? "&status=" : "", page.by_status ? job_status_name(page.status) : "");
+    json_write_string(&json, "next", next != 0 ? url : NULL);
+    json_close_object(&json);
+    return reply_json(exchange, MHD_HTTP_OK, &json, why);
+}

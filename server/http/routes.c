@@ -1,0 +1,89 @@
+/* Every route of the service. schemas/openapi.json describes the same ones. */
+#include "http/routes.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "http/query.h"
+
+static const http_route ROUTES[] = {
+    {"GET", "/", handle_index, ROUTE_QUICK, {NULL}},
+    {"GET", "/healthz", handle_health, ROUTE_QUICK, {NULL}},
+    {"GET", "/openapi.json", handle_openapi, ROUTE_QUICK, {NULL}},
+    {"GET", "/v1/jobs", handle_list, ROUTE_OFFLOADED, {"status", "limit", "page"}},
+    {"POST", "/v1/jobs", handle_submit, ROUTE_OFFLOADED, {"wait"}},
+    {"GET", "/v1/jobs/{id}", handle_job, ROUTE_QUICK, {"wait"}},
+    {"DELETE", "/v1/jobs/{id}", handle_delete, ROUTE_OFFLOADED, {NULL}},
+    {"POST", "/v1/jobs/{id}/cancel", handle_cancel, ROUTE_OFFLOADED, {NULL}},
+    {"GET", "/v1/jobs/{id}/slice", handle_slice, ROUTE_OFFLOADED, {"x", "y", "z", "field", "format"}},
+    {"GET", "/v1/jobs/{id}/slices", handle_slices, ROUTE_OFFLOADED, {"axis", "field"}},
+};
+
+typedef struct {
+    const char *start; /* NULL if the route has no {id} */
+    size_t length;
+} path_segment;
+
+/* One slash may follow the path. */
+static bool path_matches(const char *pattern, const char *path, path_segment *id) {
+    *id = (path_segment){0};
+    while (*pattern) {
+        if (*pattern == '{') {
+            *id = (path_segment){path, strcspn(path, "/")};
+            if (id->length == 0) {
+                return false;
+            }
+            path += id->length;
+            pattern += strlen("{id}");
+        } else if (*pattern++ != *path++) {
+            return false;
+        }
+    }
+    return *path == '\0' || strcmp(path, "/") == 0;
+}
+
+/* Only a well-formed id goes further, so it is safe in a file name, a header and a log line. */
+static bool take_job_id(http_exchange *exchange, path_segment id, fault *why) {
+    if (!id.start) {
+        return true;
+    }
+    snprintf(exchange->job_id, JOB_ID_SIZE, "%.*s", (int)id.length, id.start);
+    return (id.length < JOB_ID_SIZE && job_id_is_valid(exchange->job_id)) ||
+           fault_set(why, FAULT_NOT_FOUND, "There is no job \"%.*s\": an id is the %d hex digits in a job's `id`.",
+                     id.length < 80 ? (int)id.length : 80, id.start, JOB_ID_SIZE - 1);
+}
+
+static void refuse_request(http_exchange *exchange, const char *method, const char *path, const char *allowed) {
+    fault why;
+    if (allowed[0] == '\0') {
+        fault_set(&why, FAULT_NOT_FOUND, "There is no route %.200s. GET /openapi.json describes the routes.", path);
+        reply_fault(exchange, &why);
+        return;
+    }
+    fault_set(&why, FAULT_METHOD_NOT_ALLOWED, "%.200s takes %s, not %.20s.", path, allowed, method);
+    reply_fault(exchange, &why);
+    reply_header(exchange, MHD_HTTP_HEADER_ALLOW, allowed, &why);
+}
+
+const http_route *route_find(http_exchange *exchange, const char *method, const char *path) {
+    char allowed[64] = "";
+    for (const http_route *route = ROUTES; route < ROUTES + sizeof ROUTES / sizeof ROUTES[0]; route++) {
+        path_segment id;
+        if (!path_matches(route->path, path, &id)) {
+            continue;
+        }
+        if (strcmp(route->method, exchange->is_head ? "GET" : method) == 0) {
+            fault why;
+            if (take_job_id(exchange, id, &why) && query_check(exchange, route->parameters, &why)) {
+                return route;
+            }
+            reply_fault(exchange, &why);
+            return NULL;
+        }
+        size_t used = strlen(allowed);
+        snprintf(allowed + used, sizeof allowed - used, "%s%s", used > 0 ? ", " : "",
+                 strcmp(route->method, "GET") == 0 ? "GET, HEAD" : route->method);
+    }
+    refuse_request(exchange, method, path, allowed);
+    return NULL;
+}

@@ -1,0 +1,30 @@
+/* The table of routes, and their handlers. */
+#ifndef BAE_HTTP_ROUTES_H
+#define BAE_HTTP_ROUTES_H
+
+#include "http/exchange.h"
+
+enum { ROUTE_PARAMETERS = 8 };
+
+/* A handler that syncs, reads a solution or writes much text is offloaded, so that it cannot delay a status poll. */
+typedef enum { ROUTE_QUICK, ROUTE_OFFLOADED } route_pace;
+
+typedef struct {
+    const char *method; /* GET serves HEAD too */
+    const char *path;   /* {id} stands for a job id */
+    http_handler *handle;
+    route_pace pace;
+    const char *parameters[ROUTE_PARAMETERS]; /* those that the query may have */
+} http_route;
+
+/* Finds the route, fills in the job id and checks the query's names. On NULL, the refusal is the exchange's reply. */
+const http_route *route_find(http_exchange *exchange, const char *method, const char *path);
+
+/* job_routes.c */
+http_handler handle_submit, handle_list, handle_job, handle_cancel, handle_delete;
+/* slice_routes.c */
+http_handler handle_slice, handle_slices;
+/* service_routes.c */
+http_handler handle_index, handle_health, handle_openapi;
+
+#endif

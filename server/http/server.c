@@ -1,0 +1,302 @@
+/*
+ * One libmicrohttpd thread polls every connection and never blocks. It calls `advance` again and again for a request:
+ *
+ *     headers ──▶ body ──▶ handler (here, or offloaded) ──▶ wait for the job ──▶ reply
+ *
+ * While a request is offloaded or waiting its connection is suspended, and libmicrohttpd leaves it alone. So one
+ * thread owns a request at a time, and it needs no lock.
+ */
+#include "http/server.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "clock.h"
+#include "http/routes.h"
+#include "http/waiters.h"
+#include "limits.h"
+#include "log.h"
+
+/* Enough that a few syncs and a few streams do not queue behind each other. */
+enum { OFFLOAD_THREADS = 4, LOGGED_BYTES = 200 };
+/* How long a stop lets replies that are under way finish. */
+static const double GRACE_SECONDS = 1;
+
+struct http_server {
+    job_queue *queue;
+    job_store *store;
+    struct MHD_Daemon *daemon;
+    offload_pool *offload;
+    waiter_list *waiters;
+    pthread_mutex_t lock; /* guards open_requests */
+    pthread_cond_t drained;
+    int open_requests;
+};
+
+typedef enum { RECEIVING, HANDLED, WAITED } request_phase;
+
+typedef struct {
+    http_exchange exchange;
+    const http_route *route; /* NULL once the request is refused */
+    request_phase phase;
+    size_t received;
+    offload_task task;
+    waiter waiting;
+    double began;
+    char summary[LOGGED_BYTES]; /* the method and path; never the query */
+} http_request;
+
+static void run_handler(http_exchange *exchange, http_handler *handler) {
+    fault why;
+    if (!handler(exchange, &why)) {
+        exchange->after_wait = NULL;
+        reply_fault(exchange, &why);
+    }
+    text_release(&exchange->body);
+}
+
+static void refuse(http_request *request, const fault *why) {
+    request->route = NULL;
+    text_release(&request->exchange.body);
+    reply_fault(&request->exchange, why);
+}
+
+static void refuse_large_body(http_request *request) {
+    fault why;
+    fault_set(&why, FAULT_BODY_TOO_LARGE, "The request body is larger than the limit of %d bytes.", LIMIT_JOB_BYTES);
+    refuse(request, &why);
+}
+
+static enum MHD_Result send_reply(const http_exchange *exchange) {
+    return exchange->response ? MHD_queue_response(exchange->connection, exchange->status, exchange->response) : MHD_NO;
+}
+
+/* ---- Receiving ---- */
+
+static void count_requests(http_server *server, int change) {
+    pthread_mutex_lock(&server->lock);
+    server->open_requests += change;
+    if (server->open_requests == 0) {
+        pthread_cond_signal(&server->drained);
+    }
+    pthread_mutex_unlock(&server->lock);
+}
+
+static http_request *open_request(http_server *server, struct MHD_Connection *connection, const char *method,
+                                  const char *path) {
+    http_request *request = calloc(1, sizeof *request);
+    if (!request) {
+        return NULL;
+    }
+    count_requests(server, 1);
+    request->exchange = (http_exchange){.queue = server->queue,
+                                        .store = server->store,
+                                        .offload = server->offload,
+                                        .connection = connection,
+                                        .is_head = strcmp(method, MHD_HTTP_METHOD_HEAD) == 0};
+    request->began = clock_steady_seconds();
+    snprintf(request->summary, sizeof request->summary, "%s %s", method, path);
+    request->route = route_find(&request->exchange, method, path);
+    return request;
+}
+
+/* A reply at this point closes the connection, so only a body that will not be read is answered here. */
+static enum MHD_Result check_announced_length(http_request *request) {
+    struct MHD_Connection *connection = request->exchange.connection;
+    const char *header = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_CONTENT_LENGTH);
+    unsigned long long length = header ? strtoull(header, NULL, 10) : 0;
+    if (length <= LIMIT_JOB_BYTES) {
+        return MHD_YES;
+    }
+    refuse_large_body(request);
+    bool asks_first = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_EXPECT) != NULL;
+    return asks_first || length > LIMIT_DRAIN_BYTES ? send_reply(&request->exchange) : MHD_YES;
+}
+
+/* A reply queued in the middle of an upload is lost, so the body of a refused request is read and dropped. */
+static enum MHD_Result receive(http_request *request, const char *bytes, size_t length) {
+    request->received += length;
+    if (request->route && request->received > LIMIT_JOB_BYTES) {
+        refuse_large_body(request);
+    }
+    if (request->route) {
+        text_append_bytes(&request->exchange.body, bytes, length);
+    }
+    if (request->exchange.body.failed) {
+        fault why;
+        fault_out_of_memory(&why);
+        refuse(request, &why);
+    }
+    return request->received <= LIMIT_DRAIN_BYTES ? MHD_YES : MHD_NO;
+}
+
+/* ---- Answering ---- */
+
+static void run_offloaded(void *user) {
+    http_request *request = user;
+    run_handler(&request->exchange, request->route->handle);
+    MHD_resume_connection(request->exchange.connection);
+}
+
+static void offload(http_server *server, http_request *request) {
+    request->task = (offload_task){.run = run_offloaded, .user = request};
+    MHD_suspend_connection(request->exchange.connection);
+    if (!offload_submit(server->offload, &request->task)) {
+        fault why;
+        fault_set(&why, FAULT_UNAVAILABLE, "The server is stopping. Try again when it is back.");
+        refuse(request, &why);
+        MHD_resume_connection(request->exchange.connection);
+    }
+}
+
+static void wait_for_job(http_server *server, http_request *request) {
+    const http_exchange *exchange = &request->exchange;
+    const union MHD_ConnectionInfo *info =
+        MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CONNECTION_FD);
+    request->waiting = (waiter){.connection = exchange->connection,
+                                .socket = info ? info->connect_fd : -1,
+                                .job_id = exchange->job_id,
+                                .deadline = clock_steady_seconds() + exchange->wait_seconds};
+    MHD_suspend_connection(exchange->connection);
+    waiters_add(server->waiters, &request->waiting);
+    /* Look only after joining the list: an end before that is seen here, and one after it wakes the list. */
+    job_status status;
+    fault why;
+    if (!store_status(server->store, exchange->job_id, &status, &why) || job_status_is_final(status)) {
+        waiters_wake(server->waiters, exchange->job_id);
+    }
+}
+
+static enum MHD_Result answer(http_server *server, http_request *request) {
+    http_exchange *exchange = &request->exchange;
+    if (request->phase == RECEIVING && request->route) {
+        request->phase = HANDLED;
+        if (request->route->pace == ROUTE_OFFLOADED) {
+            offload(server, request);
+            return MHD_YES;
+        }
+        run_handler(exchange, request->route->handle);
+    }
+    if (request->phase == HANDLED && exchange->after_wait && exchange->wait_seconds > 0) {
+        request->phase = WAITED;
+        wait_for_job(server, request);
+        return MHD_YES;
+    }
+    if (exchange->after_wait) {
+        run_handler(exchange, exchange->after_wait);
+    }
+    return send_reply(exchange);
+}
+
+/* ---- libmicrohttpd's callbacks ---- */
+
+static enum MHD_Result advance(void *server, struct MHD_Connection *connection, const char *path, const char *method,
+                               const char *version, const char *upload, size_t *upload_length, void **state) {
+    (void)version;
+    if (!*state) {
+        *state = open_request(server, connection, method, path);
+        return *state ? check_announced_length(*state) : MHD_NO;
+    }
+    if (*upload_length > 0) {
+        size_t length = *upload_length;
+        *upload_length = 0;
+        return receive(*state, upload, length);
+    }
+    return answer(server, *state);
+}
+
+static void close_request(void *server, struct MHD_Connection *connection, void **state,
+                          enum MHD_RequestTerminationCode ending) {
+    (void)connection;
+    http_request *request = *state;
+    if (!request) {
+        return;
+    }
+    *state = NULL;
+    log_info("%s %u %.1f ms%s", request->summary, request->exchange.status,
+             1e3 * (clock_steady_seconds() - request->began),
+             ending == MHD_REQUEST_TERMINATED_COMPLETED_OK ? "" : " (cut short)");
+    reply_discard(&request->exchange);
+    text_release(&request->exchange.body);
+    free(request);
+    count_requests(server, -1);
+}
+
+/* Decoded, %00 would cut a path or a value short, and %2F would pass for a slash. Left as they are, they match nothing.
+ */
+static size_t unescape(void *user, struct MHD_Connection *connection, char *string) {
+    (void)user;
+    (void)connection;
+    return strstr(string, "%00") || strcasestr(string, "%2f") ? strlen(string) : MHD_http_unescape(string);
+}
+
+static void wake_waiters(void *waiters, const char *id) {
+    waiters_wake(waiters, id);
+}
+
+/* ---- Starting and stopping ---- */
+
+static struct MHD_Daemon *start_daemon(http_server *server, int listener) {
+    /* clang-format off */
+    return MHD_start_daemon(MHD_USE_AUTO_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, advance, server,
+                            MHD_OPTION_LISTEN_SOCKET, listener,
+                            MHD_OPTION_NOTIFY_COMPLETED, close_request, server,
+                            MHD_OPTION_UNESCAPE_CALLBACK, unescape, NULL,
+                            MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)LIMIT_IDLE_SECONDS,
+                            MHD_OPTION_END);
+    /* clang-format on */
+}
+
+http_server *http_start(int listener, job_queue *queue, job_store *store, fault *why) {
+    http_server *server = calloc(1, sizeof *server);
+    if (server) {
+        server->queue = queue;
+        server->store = store;
+        pthread_mutex_init(&server->lock, NULL);
+        pthread_cond_init(&server->drained, NULL);
+        server->offload = offload_start(OFFLOAD_THREADS);
+        server->waiters = waiters_start();
+    }
+    if (server && server->offload && server->waiters) {
+        queue_listen(queue, wake_waiters, server->waiters);
+        server->daemon = start_daemon(server, listener);
+    } else {
+        close(listener);
+    }
+    if (!server || !server->daemon) {
+        http_stop(server);
+        fault_set(why, FAULT_INTERNAL, "The HTTP server could not start: memory, threads or descriptors ran out.");
+        return NULL;
+    }
+    return server;
+}
+
+static void let_replies_finish(http_server *server) {
+    double deadline = clock_steady_seconds() + GRACE_SECONDS;
+    pthread_mutex_lock(&server->lock);
+    while (server->open_requests > 0 && clock_steady_seconds() < deadline) {
+        clock_wait_until(&server->drained, &server->lock, deadline);
+    }
+    pthread_mutex_unlock(&server->lock);
+}
+
+void http_stop(http_server *server) {
+    if (!server) {
+        return;
+    }
+    /* libmicrohttpd aborts if it is stopped with a connection suspended. After these two, none stays so. */
+    offload_stop(server->offload);
+    waiters_stop(server->waiters);
+    let_replies_finish(server);
+    if (server->daemon) {
+        MHD_stop_daemon(server->daemon);
+    }
+    queue_listen(server->queue, NULL, NULL);
+    waiters_destroy(server->waiters);
+    offload_destroy(server->offload);
+    pthread_cond_destroy(&server->drained);
+    pthread_mutex_destroy(&server->lock);
+    free(server);
+}

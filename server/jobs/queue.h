@@ -1,0 +1,35 @@
+/* The daemon's jobs: a store, and the workers that run what is queued in it, oldest first. Thread-safe. */
+#ifndef BAE_JOBS_QUEUE_H
+#define BAE_JOBS_QUEUE_H
+
+#include "store/store.h"
+
+typedef struct job_queue job_queue;
+
+typedef struct {
+    int workers;
+    int threads; /* for each job; 0 shares the cores among the jobs that are running when it starts */
+} queue_settings;
+
+/* Borrows the store and the context. Jobs that a crash left running are queued again. NULL with `why`. */
+job_queue *queue_start(job_store *store, bae_context *context, queue_settings settings, fault *why);
+/* Interrupts the running jobs, and leaves them queued for the next start. */
+void queue_destroy(job_queue *queue);
+
+/* Hears that a job has ended or been removed, once that is stored. It must not call the queue. */
+typedef void job_end_listener(void *user, const char *id);
+/* Replaces the listener, which may be NULL. The old one is not called after this returns. */
+void queue_listen(job_queue *queue, job_end_listener *listener, void *user);
+
+/* Checks the job and stores it. These three wait for a sync. */
+bool queue_submit(job_queue *queue, const char *job, size_t length, char id[JOB_ID_SIZE], fault *why);
+/* Does nothing to a job that has ended or is unknown. */
+bool queue_cancel(job_queue *queue, const char *id, fault *why);
+bool queue_remove(job_queue *queue, const char *id, fault *why);
+
+/* Writes the job's document, with live progress. `*status` is the one in it. */
+bool queue_write_job(job_queue *queue, const char *id, text *out, job_status *status, fault *why);
+/* Writes a page of documents into an open array. `*next` is as in store_list. */
+bool queue_write_page(job_queue *queue, const job_page *page, text *out, int64_t *next, fault *why);
+
+#endif

@@ -1,0 +1,69 @@
+/* Progress stays in memory: the solver reports it far too often for the database. */
+#include "jobs/watch.h"
+
+#include <stdlib.h>
+
+void watch_init(job_watch *watch) {
+    *watch = (job_watch){0};
+    pthread_mutex_init(&watch->lock, NULL);
+}
+
+void watch_release(job_watch *watch) {
+    pthread_mutex_destroy(&watch->lock);
+    free(watch->residuals);
+}
+
+void watch_reset(job_watch *watch) {
+    pthread_mutex_lock(&watch->lock);
+    atomic_store(&watch->stop, false);
+    watch->stage = WATCH_FIRST_STAGE;
+    watch->progress = 0;
+    watch->residual_count = 0;
+    pthread_mutex_unlock(&watch->lock);
+}
+
+/* If memory runs out, the history just falls behind. */
+static void copy_new_residuals(job_watch *watch, const bae_progress *progress) {
+    if (progress->iterations > watch->residual_capacity) {
+        double *grown = reallocarray(watch->residuals, progress->iterations, 2 * sizeof(double));
+        if (!grown) {
+            return;
+        }
+        watch->residuals = grown;
+        watch->residual_capacity = 2 * progress->iterations;
+    }
+    for (; watch->residual_count < progress->iterations; watch->residual_count++) {
+        watch->residuals[watch->residual_count] = progress->residuals[watch->residual_count];
+    }
+}
+
+static bool record_progress(void *user, const bae_progress *progress) {
+    job_watch *watch = user;
+    pthread_mutex_lock(&watch->lock);
+    watch->stage = progress->stage;
+    watch->progress = progress->fraction;
+    copy_new_residuals(watch, progress);
+    pthread_mutex_unlock(&watch->lock);
+    return !atomic_load(&watch->stop);
+}
+
+bae_monitor watch_monitor(job_watch *watch, int threads) {
+    return (bae_monitor){.size = sizeof(bae_monitor), .user = watch, .progress = record_progress, .threads = threads};
+}
+
+double watch_progress(job_watch *watch) {
+    pthread_mutex_lock(&watch->lock);
+    double progress = watch->progress;
+    pthread_mutex_unlock(&watch->lock);
+    return progress;
+}
+
+void watch_write_document(job_watch *watch, text *out, job_document document) {
+    pthread_mutex_lock(&watch->lock);
+    document.stage = watch->stage;
+    document.progress = watch->progress;
+    document.residuals = watch->residuals;
+    document.residual_count = watch->residual_count;
+    job_document_write(out, &document);
+    pthread_mutex_unlock(&watch->lock);
+}

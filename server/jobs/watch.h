@@ -1,0 +1,35 @@
+/* The live state of one running job. Its worker writes it; any thread may read it, or ask the job to stop. */
+#ifndef BAE_JOBS_WATCH_H
+#define BAE_JOBS_WATCH_H
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "bae/bae.h"
+#include "jobs/document.h"
+
+/* The stage of a running job that has not reported yet. */
+#define WATCH_FIRST_STAGE "geometry"
+
+typedef struct {
+    atomic_bool stop;
+    pthread_mutex_t lock; /* guards the rest, which only the worker may read without it */
+    const char *stage;
+    double progress;
+    double *residuals;
+    size_t residual_count, residual_capacity;
+} job_watch;
+
+void watch_init(job_watch *watch);
+void watch_release(job_watch *watch);
+/* Readies it for the next job. */
+void watch_reset(job_watch *watch);
+
+/* A monitor that feeds the watch, and cancels the solve once `stop` is set. */
+bae_monitor watch_monitor(job_watch *watch, int threads);
+
+double watch_progress(job_watch *watch);
+/* Writes `document` with the live stage, progress and residuals. */
+void watch_write_document(job_watch *watch, text *out, job_document document);
+
+#endif

@@ -1,0 +1,212 @@
+/* A solution is written as ID.part, synced, renamed to ID.bae, and then its folder is synced. */
+#include "store/folder.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "jobs/document.h"
+#include "log.h"
+
+static const char SOLUTIONS[] = "solutions";
+static const char WHOLE[] = ".bae";
+static const char PARTIAL[] = ".part";
+enum { FOLDER_MODE = 0750, FILE_MODE = 0640, NAME_BYTES = 64 };
+
+struct data_folder {
+    char path[PATH_MAX]; /* absolute, so that SQLite cannot take it for a URI */
+    char database_path[PATH_MAX + NAME_BYTES];
+    int top, lock, solutions; /* descriptors */
+};
+
+typedef struct {
+    char string[NAME_BYTES / 2];
+} file_name;
+
+static file_name name_of(const char *id, const char *suffix) {
+    file_name name;
+    snprintf(name.string, sizeof name.string, "%s%s", id, suffix);
+    return name;
+}
+
+static bool fail(fault *why, const char *action) {
+    return fault_set(why, FAULT_STORAGE_FAILED, "Could not %s: %s.", action, strerror(errno));
+}
+
+/* Makes the folder's own name durable. Best effort: its parent may not be readable. */
+static void sync_parent(const char *path) {
+    char parent[PATH_MAX + NAME_BYTES];
+    snprintf(parent, sizeof parent, "%s/..", path);
+    int descriptor = open(parent, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor >= 0) {
+        fsync(descriptor);
+        close(descriptor);
+    }
+}
+
+/* As mkdir -p. */
+static bool make_folders(const char *path) {
+    char prefix[PATH_MAX];
+    size_t length = strlen(path);
+    if (length >= sizeof prefix) {
+        errno = ENAMETOOLONG;
+        return false;
+    }
+    for (size_t end = 1; end <= length; end++) {
+        if (end < length && path[end] != '/') {
+            continue;
+        }
+        snprintf(prefix, end + 1, "%s", path);
+        if (mkdir(prefix, FOLDER_MODE) == 0) {
+            sync_parent(prefix);
+        } else if (errno != EEXIST) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool prepare(data_folder *folder, const char *path, fault *why) {
+    if (!make_folders(path) || !realpath(path, folder->path)) {
+        return fail(why, "create it");
+    }
+    snprintf(folder->database_path, sizeof folder->database_path, "%s/jobs.sqlite", folder->path);
+    folder->top = open(folder->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder->top < 0) {
+        return fail(why, "open it");
+    }
+    folder->lock = openat(folder->top, "lock", O_RDWR | O_CREAT | O_CLOEXEC, FILE_MODE);
+    if (folder->lock < 0) {
+        return fail(why, "write in it");
+    }
+    if (flock(folder->lock, LOCK_EX | LOCK_NB) != 0) {
+        return errno == EWOULDBLOCK ? fault_set(why, FAULT_STORAGE_FAILED,
+                                                "Another bae daemon is using it. Stop that one, or choose another.")
+                                    : fail(why, "lock it");
+    }
+    if (mkdirat(folder->top, SOLUTIONS, FOLDER_MODE) == 0 ? fsync(folder->top) != 0 : errno != EEXIST) {
+        return fail(why, "create its solutions folder");
+    }
+    folder->solutions = openat(folder->top, SOLUTIONS, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    return folder->solutions >= 0 || fail(why, "open its solutions folder");
+}
+
+data_folder *folder_open(const char *path, fault *why) {
+    data_folder *folder = malloc(sizeof *folder);
+    if (!folder) {
+        fault_out_of_memory(why);
+        return NULL;
+    }
+    folder->top = folder->lock = folder->solutions = -1;
+    if (!prepare(folder, path, why)) {
+        folder_close(folder);
+        return NULL;
+    }
+    return folder;
+}
+
+void folder_close(data_folder *folder) {
+    if (!folder) {
+        return;
+    }
+    const int descriptors[] = {folder->solutions, folder->lock, folder->top};
+    for (size_t i = 0; i < sizeof descriptors / sizeof descriptors[0]; i++) {
+        if (descriptors[i] >= 0) {
+            close(descriptors[i]);
+        }
+    }
+    free(folder);
+}
+
+const char *folder_path(const data_folder *folder) {
+    return folder->path;
+}
+
+const char *folder_database_path(const data_folder *folder) {
+    return folder->database_path;
+}
+
+static void remove_file(const data_folder *folder, const char *name) {
+    if (unlinkat(folder->solutions, name, 0) != 0 && errno != ENOENT) {
+        log_error("could not remove %s/%s: %s", SOLUTIONS, name, strerror(errno));
+    }
+}
+
+static bool write_synced(const data_folder *folder, const char *name, const bae_solution *solution, fault *why) {
+    int descriptor = openat(folder->solutions, name, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, FILE_MODE);
+    if (descriptor < 0) {
+        return fail(why, "create the solution file");
+    }
+    bae_error error;
+    bool ok = bae_solution_write(solution, descriptor, &error) == BAE_OK || fault_from_error(why, &error);
+    ok = ok && (fsync(descriptor) == 0 || fail(why, "sync the solution file"));
+    if (close(descriptor) != 0 && ok) {
+        ok = fail(why, "close the solution file");
+    }
+    return ok;
+}
+
+bool folder_save_solution(const data_folder *folder, const char *id, const bae_solution *solution, fault *why) {
+    file_name partial = name_of(id, PARTIAL);
+    file_name whole = name_of(id, WHOLE);
+    bool ok = write_synced(folder, partial.string, solution, why);
+    if (ok && (renameat(folder->solutions, partial.string, folder->solutions, whole.string) != 0 ||
+               fsync(folder->solutions) != 0)) {
+        ok = fail(why, "store the solution file");
+    }
+    if (!ok) {
+        remove_file(folder, partial.string);
+        remove_file(folder, whole.string);
+    }
+    return ok;
+}
+
+bae_solution *folder_open_solution(const data_folder *folder, const char *id, fault *why) {
+    char path[PATH_MAX + NAME_BYTES];
+    snprintf(path, sizeof path, "%s/%s/%s%s", folder->path, SOLUTIONS, id, WHOLE);
+    bae_solution *solution = NULL;
+    bae_error error;
+    if (bae_solution_open(path, &solution, &error) == BAE_OK) {
+        return solution;
+    }
+    if (access(path, F_OK) != 0 && errno == ENOENT) {
+        fault_set(why, FAULT_GONE, "The solution of job %s is no longer on disk. Submit the job again.", id);
+    } else {
+        fault_from_error(why, &error);
+    }
+    return NULL;
+}
+
+void folder_remove_solution(const data_folder *folder, const char *id) {
+    file_name whole = name_of(id, WHOLE);
+    remove_file(folder, whole.string);
+}
+
+void folder_sweep(const data_folder *folder, bool (*is_wanted)(void *user, const char *id), void *user) {
+    struct dirent **entries = NULL;
+    int count = scandirat(folder->solutions, ".", &entries, NULL, NULL);
+    if (count < 0) {
+        log_error("could not list %s: %s", SOLUTIONS, strerror(errno));
+        return;
+    }
+    for (int i = 0; i < count; i++) {
+        const char *name = entries[i]->d_name;
+        char id[JOB_ID_SIZE];
+        snprintf(id, sizeof id, "%.*s", JOB_ID_SIZE - 1, name);
+        const char *suffix = name + strlen(id);
+        if (job_id_is_valid(id) &&
+            (strcmp(suffix, PARTIAL) == 0 || (strcmp(suffix, WHOLE) == 0 && !is_wanted(user, id)))) {
+            log_info("removing the stray file %s/%s", SOLUTIONS, name);
+            remove_file(folder, name);
+        }
+        free(entries[i]);
+    }
+    free(entries);
+}

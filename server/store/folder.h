@@ -1,0 +1,24 @@
+/* The data folder: its lock, the place of the database, and one solution file for each job that succeeded. */
+#ifndef BAE_STORE_FOLDER_H
+#define BAE_STORE_FOLDER_H
+
+#include "bae/bae.h"
+#include "formats/fault.h"
+
+typedef struct data_folder data_folder;
+
+/* Creates the folder if need be, and holds it against other daemons until it is closed. NULL with `why`. */
+data_folder *folder_open(const char *path, fault *why);
+void folder_close(data_folder *folder);
+const char *folder_path(const data_folder *folder);
+const char *folder_database_path(const data_folder *folder);
+
+/* On true the file is whole under its name, even after a power cut. On false there is none. */
+bool folder_save_solution(const data_folder *folder, const char *id, const bae_solution *solution, fault *why);
+bae_solution *folder_open_solution(const data_folder *folder, const char *id, fault *why);
+void folder_remove_solution(const data_folder *folder, const char *id);
+
+/* Removes half-written solutions, and whole ones that are not wanted. Files with names that are not ours stay. */
+void folder_sweep(const data_folder *folder, bool (*is_wanted)(void *user, const char *id), void *user);
+
+#endif

@@ -1,0 +1,136 @@
+/* Rows become job documents in place, with no copy. Pages are found by key, so a late page costs as the first does. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "store/connections.h"
+
+#define SELECT_JOBS "SELECT sequence, id, status, progress, created, started, finished, result, error, job FROM jobs"
+enum { SEQUENCE, ID, STATUS, PROGRESS, CREATED, STARTED, FINISHED, RESULT, ERROR, JOB };
+
+typedef struct {
+    job_visitor *visit;
+    void *user;
+    int room;     /* how many more jobs may be visited */
+    int64_t last; /* the sequence of the last one that was; 0 if none */
+    bool has_more;
+} job_walk;
+
+typedef struct {
+    double *values;
+    size_t count;
+} residual_history;
+
+static bool read_locked(job_store *store, sql_query query, fault *why) {
+    pthread_mutex_lock(&store->reader_lock);
+    bool ok = database_query(store->reader, query, why);
+    pthread_mutex_unlock(&store->reader_lock);
+    return ok;
+}
+
+static const char *column_string(sqlite3_stmt *row, int column) {
+    return (const char *)sqlite3_column_text(row, column);
+}
+
+static bool column_status(sqlite3_stmt *row, int column, job_status *status, fault *why) {
+    const char *name = column_string(row, column);
+    return (name && job_status_from_name(name, status)) ||
+           fault_set(why, FAULT_STORAGE_FAILED, "The job database is damaged: a job has an unknown status.");
+}
+
+/* Rows come last first, so the first one gives the length. */
+static bool read_residual(void *user, sqlite3_stmt *row, fault *why) {
+    residual_history *history = user;
+    size_t iteration = (size_t)sqlite3_column_int64(row, 0);
+    if (!history->values) {
+        history->values = calloc(iteration, sizeof(double));
+        history->count = iteration;
+    }
+    if (!history->values) {
+        return fault_out_of_memory(why);
+    }
+    history->values[iteration - 1] = sqlite3_column_type(row, 1) == SQLITE_NULL ? NAN : sqlite3_column_double(row, 1);
+    return true;
+}
+
+static bool read_job(void *user, sqlite3_stmt *row, fault *why) {
+    job_walk *walk = user;
+    if (walk->room == 0) {
+        walk->has_more = true;
+        return true;
+    }
+    walk->last = sqlite3_column_int64(row, SEQUENCE);
+    job_document document = {.id = column_string(row, ID),
+                             .progress = sqlite3_column_double(row, PROGRESS),
+                             .created = sqlite3_column_int64(row, CREATED),
+                             .started = sqlite3_column_int64(row, STARTED),
+                             .finished = sqlite3_column_int64(row, FINISHED),
+                             .result = column_string(row, RESULT),
+                             .error = column_string(row, ERROR),
+                             .job = column_string(row, JOB)};
+    bool ok = ((document.id && document.job) || fault_out_of_memory(why)) &&
+              column_status(row, STATUS, &document.status, why);
+
+    /* A result has its own copy of the residuals. */
+    residual_history history = {0};
+    if (ok && document.finished != 0 && !document.result) {
+        sql_query query = {"SELECT iteration, residual FROM residuals WHERE job = ? AND iteration > 0"
+                           " ORDER BY iteration DESC",
+                           SQL_VALUES(SQL_INTEGER(walk->last)), read_residual, &history};
+        ok = database_query(sqlite3_db_handle(row), query, why);
+    }
+    if (ok) {
+        document.residuals = history.values;
+        document.residual_count = history.count;
+        walk->room = walk->visit(walk->user, &document) ? walk->room - 1 : 0;
+    }
+    free(history.values);
+    return ok;
+}
+
+bool store_visit(job_store *store, const char *id, job_visitor *visit, void *user, fault *why) {
+    job_walk walk = {.visit = visit, .user = user, .room = 1};
+    sql_query query = {SELECT_JOBS " WHERE id = ?", SQL_VALUES(SQL_TEXT(id)), read_job, &walk};
+    return read_locked(store, query, why) && (walk.last != 0 || store_no_such_job(id, why));
+}
+
+bool store_list(job_store *store, const job_page *page, job_visitor *visit, void *user, int64_t *next, fault *why) {
+    job_walk walk = {.visit = visit, .user = user, .room = page->limit};
+    /* One row more than the page shows whether another follows. */
+    sql_query query = {page->by_status ? SELECT_JOBS
+                           " WHERE status = ?1 AND sequence < ?2 ORDER BY sequence DESC LIMIT ?3"
+                                       : SELECT_JOBS " WHERE sequence < ?2 ORDER BY sequence DESC LIMIT ?3",
+                       SQL_VALUES(SQL_TEXT(job_status_name(page->status)),
+                                  SQL_INTEGER(page->cursor ? page->cursor : INT64_MAX), SQL_INTEGER(page->limit + 1)),
+                       read_job, &walk};
+    bool ok = read_locked(store, query, why);
+    *next = walk.has_more ? walk.last : 0;
+    return ok;
+}
+
+static bool read_status(void *status, sqlite3_stmt *row, fault *why) {
+    return column_status(row, 0, status, why);
+}
+
+bool store_status(job_store *store, const char *id, job_status *status, fault *why) {
+    *status = JOB_STATUS_COUNT;
+    sql_query query = {"SELECT status FROM jobs WHERE id = ?", SQL_VALUES(SQL_TEXT(id)), read_status, status};
+    return read_locked(store, query, why) && (*status != JOB_STATUS_COUNT || store_no_such_job(id, why));
+}
+
+bae_solution *store_open_solution(job_store *store, const char *id, fault *why) {
+    job_status status;
+    if (!store_status(store, id, &status, why)) {
+        return NULL;
+    }
+    if (status == JOB_SUCCEEDED) {
+        return folder_open_solution(store->folder, id, why);
+    }
+    if (job_status_is_final(status)) {
+        fault_set(why, FAULT_CONFLICT, "Job %s has no solution: its status is %s. See GET /v1/jobs/%s.", id,
+                  job_status_name(status), id);
+    } else {
+        fault_set(why, FAULT_NOT_READY, "Job %s is still %s. Wait for it with GET /v1/jobs/%s?wait=60.", id,
+                  job_status_name(status), id);
+    }
+    return NULL;
+}

@@ -1,0 +1,72 @@
+/*
+ * Jobs that outlive the daemon: records in SQLite, and solutions in files beside it. Every call is thread-safe.
+ *
+ *     add ──▶ queued ──claim──▶ running ──end──▶ succeeded, failed or cancelled
+ *
+ * A job ends once: whoever comes second, the worker or a client's cancel, changes nothing. An unknown id is
+ * FAULT_NOT_FOUND.
+ */
+#ifndef BAE_STORE_STORE_H
+#define BAE_STORE_STORE_H
+
+#include "bae/bae.h"
+#include "formats/fault.h"
+#include "jobs/document.h"
+
+typedef struct job_store job_store;
+
+/* Opens or creates a data folder, and removes the stray files of a crash. NULL with `why`. */
+job_store *store_open(const char *path, fault *why);
+void store_close(job_store *store);
+const char *store_path(const job_store *store);
+
+/* ---- Writing. Adding, ending and removing are synced to disk before they return. ---- */
+
+bool store_add(job_store *store, const char *id, const char *job, fault *why);
+
+typedef struct {
+    char id[JOB_ID_SIZE];
+    char *job; /* JSON text to free(); NULL if no job is queued */
+} claimed_job;
+
+/* Marks the oldest queued job as running. */
+bool store_claim(job_store *store, claimed_job *claimed, fault *why);
+/* Puts every running job back in the queue, at its old place. */
+bool store_requeue(job_store *store, fault *why);
+
+/* Every member is borrowed. */
+typedef struct {
+    job_status status;
+    double progress;
+    const char *result, *error; /* JSON texts, or NULL */
+    const bae_report *report;   /* for its error norms; may be NULL */
+    const double *residuals;
+    size_t residual_count;
+} job_outcome;
+
+/* Comes before the store_end that says `succeeded`. */
+bool store_save_solution(job_store *store, const char *id, const bae_solution *solution, fault *why);
+/* `*ended` is false if the job had ended or gone already; a solution saved for this outcome is then removed. */
+bool store_end(job_store *store, const char *id, const job_outcome *outcome, bool *ended, fault *why);
+bool store_remove(job_store *store, const char *id, fault *why);
+
+/* ---- Reading, which never waits for a sync. ---- */
+
+/* The document is borrowed for the call, which must not use the store. Returns false to end a page early. */
+typedef bool job_visitor(void *user, const job_document *document);
+
+typedef struct {
+    bool by_status;
+    job_status status;
+    int64_t cursor; /* the `next` of the page before; 0 for the first page */
+    int limit;
+} job_page;
+
+bool store_status(job_store *store, const char *id, job_status *status, fault *why);
+bool store_visit(job_store *store, const char *id, job_visitor *visit, void *user, fault *why);
+/* Newest first. `*next` is 0 after the last page. */
+bool store_list(job_store *store, const job_page *page, job_visitor *visit, void *user, int64_t *next, fault *why);
+/* To bae_solution_destroy(). NULL, with `why`, unless the job has succeeded. */
+bae_solution *store_open_solution(job_store *store, const char *id, fault *why);
+
+#endif

@@ -1,0 +1,118 @@
+/*
+ * Each change is one transaction, whose WHERE clause names the states that it may start from. A job that succeeds
+ * costs four syncs: its record, its solution file, that file's folder, and its outcome.
+ */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "store/connections.h"
+
+/* Follow with end_writing, whatever this returns. */
+static bool begin_writing(job_store *store, commit_kind kind, fault *why) {
+    pthread_mutex_lock(&store->writer_lock);
+    return database_begin(store->writer, kind, why);
+}
+
+static bool end_writing(job_store *store, bool ok, fault *why) {
+    ok = database_end(store->writer, ok, why);
+    pthread_mutex_unlock(&store->writer_lock);
+    return ok;
+}
+
+static bool write_one(job_store *store, commit_kind kind, sql_query query, fault *why) {
+    bool ok = begin_writing(store, kind, why) && database_query(store->writer, query, why);
+    return end_writing(store, ok, why);
+}
+
+bool store_add(job_store *store, const char *id, const char *job, fault *why) {
+    sql_query insert = {.sql = "INSERT INTO jobs (id, status, created, job) VALUES (?, 'queued', ?, ?)",
+                        .values = SQL_VALUES(SQL_TEXT(id), SQL_INTEGER(job_time_now()), SQL_TEXT(job))};
+    return write_one(store, COMMIT_SYNCED, insert, why);
+}
+
+static bool read_claimed(void *user, sqlite3_stmt *row, fault *why) {
+    claimed_job *claimed = user;
+    const char *id = (const char *)sqlite3_column_text(row, 0);
+    const char *job = (const char *)sqlite3_column_text(row, 1);
+    if (!id || !job) {
+        return fault_out_of_memory(why);
+    }
+    snprintf(claimed->id, sizeof claimed->id, "%s", id);
+    claimed->job = strdup(job);
+    return claimed->job || fault_out_of_memory(why);
+}
+
+bool store_claim(job_store *store, claimed_job *claimed, fault *why) {
+    claimed->job = NULL;
+    sql_query claim = {"UPDATE jobs SET status = 'running', started = max(?, created)"
+                       " WHERE sequence = (SELECT min(sequence) FROM jobs WHERE status = 'queued') RETURNING id, job",
+                       SQL_VALUES(SQL_INTEGER(job_time_now())), read_claimed, claimed};
+    /* If a power cut undoes this, the job is queued, which is where a restart puts it anyway. */
+    if (!write_one(store, COMMIT_UNSYNCED, claim, why)) {
+        free(claimed->job);
+        claimed->job = NULL;
+        return false;
+    }
+    return true;
+}
+
+bool store_requeue(job_store *store, fault *why) {
+    sql_query requeue = {.sql = "UPDATE jobs SET status = 'queued', started = NULL WHERE status = 'running'"};
+    return write_one(store, COMMIT_UNSYNCED, requeue, why);
+}
+
+bool store_save_solution(job_store *store, const char *id, const bae_solution *solution, fault *why) {
+    return folder_save_solution(store->folder, id, solution, why);
+}
+
+/* Leaves `*sequence` alone if the job is not there to be ended. */
+static bool write_outcome(sqlite3 *writer, const char *id, const job_outcome *outcome, int64_t *sequence, fault *why) {
+    static const bae_report no_errors = {.max_error = NAN, .l2_error = NAN, .rms_error = NAN};
+    const bae_report *norms = outcome->report && outcome->report->has_errors ? outcome->report : &no_errors;
+    return database_integer(writer,
+                            "UPDATE jobs SET status = ?, progress = ?, finished = max(?, coalesce(started, created)),"
+                            " max_error = ?, l2_error = ?, rms_error = ?, result = ?, error = ?"
+                            " WHERE id = ? AND status IN ('queued', 'running') RETURNING sequence",
+                            SQL_VALUES(SQL_TEXT(job_status_name(outcome->status)), SQL_REAL(outcome->progress),
+                                       SQL_INTEGER(job_time_now()), SQL_REAL(norms->max_error),
+                                       SQL_REAL(norms->l2_error), SQL_REAL(norms->rms_error), SQL_TEXT(outcome->result),
+                                       SQL_TEXT(outcome->error), SQL_TEXT(id)),
+                            sequence, why);
+}
+
+bool store_end(job_store *store, const char *id, const job_outcome *outcome, bool *ended, fault *why) {
+    int64_t sequence = 0;
+    bool ok = begin_writing(store, COMMIT_SYNCED, why) && write_outcome(store->writer, id, outcome, &sequence, why);
+    for (size_t i = 0; ok && sequence != 0 && i < outcome->residual_count; i++) {
+        sql_query insert = {
+            .sql = "INSERT INTO residuals VALUES (?, ?, ?)",
+            .values = SQL_VALUES(SQL_INTEGER(sequence), SQL_INTEGER((int64_t)i + 1), SQL_REAL(outcome->residuals[i]))};
+        ok = database_query(store->writer, insert, why);
+    }
+    if (!end_writing(store, ok, why)) {
+        return false;
+    }
+    *ended = sequence != 0;
+    if (!*ended && outcome->status == JOB_SUCCEEDED) {
+        folder_remove_solution(store->folder, id);
+    }
+    return true;
+}
+
+bool store_remove(job_store *store, const char *id, fault *why) {
+    int64_t sequence = 0;
+    bool ok = begin_writing(store, COMMIT_SYNCED, why) &&
+              database_integer(store->writer, "DELETE FROM jobs WHERE id = ? RETURNING sequence",
+                               SQL_VALUES(SQL_TEXT(id)), &sequence, why);
+    if (!end_writing(store, ok, why)) {
+        return false;
+    }
+    if (sequence == 0) {
+        return store_no_such_job(id, why);
+    }
+    /* The record goes first: a crash between the two leaves a stray file, never a success without a solution. */
+    folder_remove_solution(store->folder, id);
+    return true;
+}
