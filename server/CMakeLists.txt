@@ -30,8 +30,6 @@ add_custom_command(
   VERBATIM)
 bae_embed(embedded_openapi ${openapi})
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/cli/main.c)
-  add_executable(bae_program cli/main.c)
-  target_link_libraries(bae_program PRIVATE bae_server)
-  set_target_properties(bae_program PROPERTIES OUTPUT_NAME bae RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-endif()
+add_executable(bae_program cli/main.c)
+target_link_libraries(bae_program PRIVATE bae_server)
+set_target_properties(bae_program PROPERTIES OUTPUT_NAME bae RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
