@@ -1,6 +1,7 @@
 /* Starts the daemon's parts in order, sleeps until a signal, and stops them in reverse. */
 #include "cli/serve.h"
 
+#include <semaphore.h>
 #include <signal.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -56,17 +57,41 @@ static void stop(daemon_parts *parts) {
     }
 }
 
-/* Called before any thread starts, so that all inherit the mask and only sigwait sees these signals. */
+static sem_t stop_asked;
+
+static void ask_to_stop(int signal_number) {
+    (void)signal_number;
+    sem_post(&stop_asked);
+}
+
+/*
+ * Gives the stop signals, blocked, so that the threads started from here on are never interrupted by them. They need
+ * a handler all the same: a BLAS may have started threads of its own before main, and one of those can receive them.
+ */
 static sigset_t take_over_signals(void) {
-    /* A closed log pipe or a file size limit is an error of one write, not the end of the daemon. */
-    signal(SIGPIPE, SIG_IGN);
+    /* A file size limit is an error of one write, not the end of the daemon. */
     signal(SIGXFSZ, SIG_IGN);
-    sigset_t stop_signals;
-    sigemptyset(&stop_signals);
-    sigaddset(&stop_signals, SIGTERM);
-    sigaddset(&stop_signals, SIGINT);
-    pthread_sigmask(SIG_BLOCK, &stop_signals, NULL);
-    return stop_signals;
+    sem_init(&stop_asked, 0, 0);
+    /* The same signal a second time ends the process at once, which loses nothing. */
+    struct sigaction action = {.sa_handler = ask_to_stop, .sa_flags = SA_RESETHAND | SA_RESTART};
+    sigemptyset(&action.sa_mask);
+    sigaddset(&action.sa_mask, SIGTERM);
+    sigaddset(&action.sa_mask, SIGINT);
+    pthread_sigmask(SIG_BLOCK, &action.sa_mask, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGINT, &action, NULL);
+    return action.sa_mask;
+}
+
+static void announce(const serve_options *options, const daemon_parts *parts) {
+    char threads[16] = "auto";
+    if (options->queue.threads > 0) {
+        snprintf(threads, sizeof threads, "%d", options->queue.threads);
+    }
+    log_info("bae %s, workers: %d, threads for each: %s, data: %s", bae_version(), options->queue.workers, threads,
+             store_path(parts->store));
+    printf("listening on %s\n", parts->url);
+    fflush(stdout);
 }
 
 int serve_command(int argc, char **argv) {
@@ -80,14 +105,12 @@ int serve_command(int argc, char **argv) {
     fault why;
     bool started = start(&options, &parts, &why);
     if (started) {
-        log_info("bae %s, workers: %d, data: %s", bae_version(), options.queue.workers, store_path(parts.store));
-        printf("listening on %s\n", parts.url);
-        fflush(stdout);
-        int received = 0;
-        sigwait(&stop_signals, &received);
-        log_info("stopping; unfinished jobs will run at the next start");
-        /* A second signal ends the process at once, which loses nothing. */
+        announce(&options, &parts);
         pthread_sigmask(SIG_UNBLOCK, &stop_signals, NULL);
+        while (sem_wait(&stop_asked) != 0) {
+            /* The handler interrupted the wait; the next one sees its post. */
+        }
+        log_info("stopping; unfinished jobs will run at the next start");
     } else {
         fprintf(stderr, "bae serve: %s\n", why.detail);
     }

@@ -30,7 +30,7 @@ static bool path_matches(const char *pattern, const char *path, path_segment *id
     while (*pattern) {
         if (*pattern == '{') {
             *id = (path_segment){path, strcspn(path, "/")};
-            if (id->length == 0) {
+            if (*path == '\0') {
                 return false;
             }
             path += id->length;
@@ -47,6 +47,9 @@ static bool take_job_id(http_exchange *exchange, path_segment id, fault *why) {
     if (!id.start) {
         return true;
     }
+    if (id.length == 0) {
+        return fault_set(why, FAULT_NOT_FOUND, "The job's id is missing from the path. Is a shell variable empty?");
+    }
     snprintf(exchange->job_id, JOB_ID_SIZE, "%.*s", (int)id.length, id.start);
     return (id.length < JOB_ID_SIZE && job_id_is_valid(exchange->job_id)) ||
            fault_set(why, FAULT_NOT_FOUND, "There is no job \"%.*s\": an id is the %d hex digits in a job's `id`.",
@@ -56,7 +59,8 @@ static bool take_job_id(http_exchange *exchange, path_segment id, fault *why) {
 static void refuse_request(http_exchange *exchange, const char *method, const char *path, const char *allowed) {
     fault why;
     if (allowed[0] == '\0') {
-        fault_set(&why, FAULT_NOT_FOUND, "There is no route %.200s. GET /openapi.json describes the routes.", path);
+        fault_set(&why, FAULT_NOT_FOUND,
+                  "There is no route %.200s. Jobs are at /v1/jobs, and GET /openapi.json describes every route.", path);
         reply_fault(exchange, &why);
         return;
     }

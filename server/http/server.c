@@ -224,8 +224,7 @@ static void close_request(void *server, struct MHD_Connection *connection, void 
     count_requests(server, -1);
 }
 
-/* Decoded, %00 would cut a path or a value short, and %2F would pass for a slash. Left as they are, they match nothing.
- */
+/* Decoded, %00 would cut a string short and %2F would pass for a slash. Left as they are, they match nothing. */
 static size_t unescape(void *user, struct MHD_Connection *connection, char *string) {
     (void)user;
     (void)connection;

@@ -259,17 +259,20 @@ bool queue_submit(job_queue *queue, const char *job, size_t length, char id[JOB_
 bool queue_cancel(job_queue *queue, const char *id, fault *why) {
     pthread_mutex_lock(&queue->lock);
     job_watch *watch = find_watch(queue, id);
-    job_outcome outcome = {.status = JOB_CANCELLED, .progress = watch ? watch_progress(watch) : 0};
+    watch_snapshot so_far = watch ? watch_take_snapshot(watch) : (watch_snapshot){0};
     pthread_mutex_unlock(&queue->lock);
+    job_outcome outcome = {.status = JOB_CANCELLED,
+                           .progress = so_far.progress,
+                           .residuals = so_far.residuals,
+                           .residual_count = so_far.residual_count};
     bool ended = false;
-    if (!store_end(queue->store, id, &outcome, &ended, why)) {
-        return false;
-    }
+    bool ok = store_end(queue->store, id, &outcome, &ended, why);
+    free(so_far.residuals);
     if (ended) {
         announce_end(queue, id);
         log_info("job %s cancelled", id);
     }
-    return true;
+    return ok;
 }
 
 bool queue_remove(job_queue *queue, const char *id, fault *why) {
@@ -291,7 +294,6 @@ static bool write_document(void *user, const job_document *stored) {
     document_writer *writer = user;
     job_document document = *stored;
     document.links = true;
-    document.stage = WATCH_FIRST_STAGE;
     job_watch *watch = document.status == JOB_RUNNING ? find_watch(writer->queue, document.id) : NULL;
     if (watch) {
         watch_write_document(watch, writer->out, document);

@@ -2,6 +2,7 @@
 #include "jobs/watch.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 void watch_init(job_watch *watch) {
     *watch = (job_watch){0};
@@ -16,7 +17,7 @@ void watch_release(job_watch *watch) {
 void watch_reset(job_watch *watch) {
     pthread_mutex_lock(&watch->lock);
     atomic_store(&watch->stop, false);
-    watch->stage = WATCH_FIRST_STAGE;
+    watch->stage = NULL;
     watch->progress = 0;
     watch->residual_count = 0;
     pthread_mutex_unlock(&watch->lock);
@@ -51,11 +52,16 @@ bae_monitor watch_monitor(job_watch *watch, int threads) {
     return (bae_monitor){.size = sizeof(bae_monitor), .user = watch, .progress = record_progress, .threads = threads};
 }
 
-double watch_progress(job_watch *watch) {
+watch_snapshot watch_take_snapshot(job_watch *watch) {
     pthread_mutex_lock(&watch->lock);
-    double progress = watch->progress;
+    size_t count = watch->residual_count;
+    watch_snapshot snapshot = {.progress = watch->progress, .residuals = count ? calloc(count, sizeof(double)) : NULL};
+    if (snapshot.residuals) {
+        memcpy(snapshot.residuals, watch->residuals, count * sizeof(double));
+        snapshot.residual_count = count;
+    }
     pthread_mutex_unlock(&watch->lock);
-    return progress;
+    return snapshot;
 }
 
 void watch_write_document(job_watch *watch, text *out, job_document document) {

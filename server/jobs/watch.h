@@ -8,13 +8,10 @@
 #include "bae/bae.h"
 #include "jobs/document.h"
 
-/* The stage of a running job that has not reported yet. */
-#define WATCH_FIRST_STAGE "geometry"
-
 typedef struct {
     atomic_bool stop;
     pthread_mutex_t lock; /* guards the rest, which only the worker may read without it */
-    const char *stage;
+    const char *stage;    /* NULL until the solver reports */
     double progress;
     double *residuals;
     size_t residual_count, residual_capacity;
@@ -28,7 +25,13 @@ void watch_reset(job_watch *watch);
 /* A monitor that feeds the watch, and cancels the solve once `stop` is set. */
 bae_monitor watch_monitor(job_watch *watch, int threads);
 
-double watch_progress(job_watch *watch);
+typedef struct {
+    double progress;
+    double *residuals; /* to free(); none if memory runs out */
+    size_t residual_count;
+} watch_snapshot;
+
+watch_snapshot watch_take_snapshot(job_watch *watch);
 /* Writes `document` with the live stage, progress and residuals. */
 void watch_write_document(job_watch *watch, text *out, job_document document);
 

@@ -1,4 +1,7 @@
-/* A solution is written as ID.part, synced, renamed to ID.bae, and then its folder is synced. */
+/*
+ * A solution is written straight to ID.bae, then synced with its folder. It needs no temporary name, which would cost
+ * one more sync: nobody opens it until the database says that its job succeeded, and a start removes the rest.
+ */
 #include "store/folder.h"
 
 #include <dirent.h>
@@ -16,8 +19,7 @@
 #include "log.h"
 
 static const char SOLUTIONS[] = "solutions";
-static const char WHOLE[] = ".bae";
-static const char PARTIAL[] = ".part";
+static const char SUFFIX[] = ".bae";
 enum { FOLDER_MODE = 0750, FILE_MODE = 0640, NAME_BYTES = 64 };
 
 struct data_folder {
@@ -30,9 +32,9 @@ typedef struct {
     char string[NAME_BYTES / 2];
 } file_name;
 
-static file_name name_of(const char *id, const char *suffix) {
+static file_name name_of(const char *id) {
     file_name name;
-    snprintf(name.string, sizeof name.string, "%s%s", id, suffix);
+    snprintf(name.string, sizeof name.string, "%s%s", id, SUFFIX);
     return name;
 }
 
@@ -154,23 +156,18 @@ static bool write_synced(const data_folder *folder, const char *name, const bae_
 }
 
 bool folder_save_solution(const data_folder *folder, const char *id, const bae_solution *solution, fault *why) {
-    file_name partial = name_of(id, PARTIAL);
-    file_name whole = name_of(id, WHOLE);
-    bool ok = write_synced(folder, partial.string, solution, why);
-    if (ok && (renameat(folder->solutions, partial.string, folder->solutions, whole.string) != 0 ||
-               fsync(folder->solutions) != 0)) {
-        ok = fail(why, "store the solution file");
-    }
+    file_name name = name_of(id);
+    bool ok = write_synced(folder, name.string, solution, why) &&
+              (fsync(folder->solutions) == 0 || fail(why, "sync the solutions folder"));
     if (!ok) {
-        remove_file(folder, partial.string);
-        remove_file(folder, whole.string);
+        remove_file(folder, name.string);
     }
     return ok;
 }
 
 bae_solution *folder_open_solution(const data_folder *folder, const char *id, fault *why) {
     char path[PATH_MAX + NAME_BYTES];
-    snprintf(path, sizeof path, "%s/%s/%s%s", folder->path, SOLUTIONS, id, WHOLE);
+    snprintf(path, sizeof path, "%s/%s/%s%s", folder->path, SOLUTIONS, id, SUFFIX);
     bae_solution *solution = NULL;
     bae_error error;
     if (bae_solution_open(path, &solution, &error) == BAE_OK) {
@@ -185,28 +182,23 @@ bae_solution *folder_open_solution(const data_folder *folder, const char *id, fa
 }
 
 void folder_remove_solution(const data_folder *folder, const char *id) {
-    file_name whole = name_of(id, WHOLE);
-    remove_file(folder, whole.string);
+    file_name name = name_of(id);
+    remove_file(folder, name.string);
 }
 
-void folder_sweep(const data_folder *folder, bool (*is_wanted)(void *user, const char *id), void *user) {
+bool folder_visit_solutions(const data_folder *folder, solution_visitor *visit, void *user, fault *why) {
     struct dirent **entries = NULL;
     int count = scandirat(folder->solutions, ".", &entries, NULL, NULL);
-    if (count < 0) {
-        log_error("could not list %s: %s", SOLUTIONS, strerror(errno));
-        return;
-    }
+    bool ok = count >= 0 || fail(why, "list its solutions");
     for (int i = 0; i < count; i++) {
         const char *name = entries[i]->d_name;
         char id[JOB_ID_SIZE];
         snprintf(id, sizeof id, "%.*s", JOB_ID_SIZE - 1, name);
-        const char *suffix = name + strlen(id);
-        if (job_id_is_valid(id) &&
-            (strcmp(suffix, PARTIAL) == 0 || (strcmp(suffix, WHOLE) == 0 && !is_wanted(user, id)))) {
-            log_info("removing the stray file %s/%s", SOLUTIONS, name);
-            remove_file(folder, name);
+        if (ok && job_id_is_valid(id) && strcmp(name + strlen(id), SUFFIX) == 0) {
+            ok = visit(user, id, why);
         }
         free(entries[i]);
     }
     free(entries);
+    return ok;
 }

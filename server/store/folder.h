@@ -18,7 +18,9 @@ bool folder_save_solution(const data_folder *folder, const char *id, const bae_s
 bae_solution *folder_open_solution(const data_folder *folder, const char *id, fault *why);
 void folder_remove_solution(const data_folder *folder, const char *id);
 
-/* Removes half-written solutions, and whole ones that are not wanted. Files with names that are not ours stay. */
-void folder_sweep(const data_folder *folder, bool (*is_wanted)(void *user, const char *id), void *user);
+/* Returns false, with `why`, to end the visit and fail it. It may remove the solution. */
+typedef bool solution_visitor(void *user, const char *id, fault *why);
+/* Visits every solution file, whole or not. Files with names that are not ours are passed over. */
+bool folder_visit_solutions(const data_folder *folder, solution_visitor *visit, void *user, fault *why);
 
 #endif

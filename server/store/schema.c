@@ -4,7 +4,6 @@
  */
 #include "store/schema.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 
 enum { APPLICATION_ID = 0x4241456a }; /* "BAEj" */
@@ -29,21 +28,23 @@ static const char *const MIGRATIONS[] = {
 
 enum { LATEST_VERSION = sizeof MIGRATIONS / sizeof MIGRATIONS[0] };
 
-static bool read_version(sqlite3 *connection, int64_t *version, fault *why) {
+bool schema_read_version(sqlite3 *connection, int *version, fault *why) {
+    int64_t stored = 0;
     int64_t application = 0;
     int64_t objects = 0;
     if (!database_integer(connection, "PRAGMA application_id", NULL, &application, why) ||
-        !database_integer(connection, "PRAGMA user_version", NULL, version, why) ||
+        !database_integer(connection, "PRAGMA user_version", NULL, &stored, why) ||
         !database_integer(connection, "SELECT count(*) FROM sqlite_schema", NULL, &objects, why)) {
         return false;
     }
+    *version = (int)stored; /* 32 bits in the file */
     bool is_empty = application == 0 && *version == 0 && objects == 0;
     if (!is_empty && (application != APPLICATION_ID || *version < 1)) {
         return fault_set(why, FAULT_STORAGE_FAILED, "Its database belongs to another program. Choose another folder.");
     }
     if (*version > LATEST_VERSION) {
         return fault_set(why, FAULT_STORAGE_FAILED,
-                         "Its database has format %" PRId64 ", from a newer bae; this one reads up to format %d. "
+                         "Its database has format %d, from a newer bae; this one reads up to format %d. "
                          "Upgrade bae, or choose another folder.",
                          *version, LATEST_VERSION);
     }
@@ -58,12 +59,11 @@ static bool migrate_from(sqlite3 *connection, int version, fault *why) {
     return database_end(connection, ok, why);
 }
 
-bool schema_upgrade(sqlite3 *connection, fault *why) {
-    int64_t version = 0;
+bool schema_upgrade(sqlite3 *connection, int version, fault *why) {
     /* With a write-ahead log a commit is one sync, and readers do not wait for it. */
-    bool ok = read_version(connection, &version, why) && database_script(connection, "PRAGMA journal_mode = WAL", why);
+    bool ok = database_script(connection, "PRAGMA journal_mode = WAL", why);
     for (; ok && version < LATEST_VERSION; version++) {
-        ok = migrate_from(connection, (int)version, why);
+        ok = migrate_from(connection, version, why);
     }
     return ok;
 }

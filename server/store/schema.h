@@ -4,7 +4,9 @@
 
 #include "store/database.h"
 
-/* Brings an empty or older database up to date. A newer one, or another program's, is refused and left untouched. */
-bool schema_upgrade(sqlite3 *connection, fault *why);
+/* 0 for an empty database. A newer one, or another program's, is refused and left untouched. */
+bool schema_read_version(sqlite3 *connection, int *version, fault *why);
+/* Brings a database of that version up to date. */
+bool schema_upgrade(sqlite3 *connection, int version, fault *why);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "log.h"
 #include "store/connections.h"
 #include "store/schema.h"
 
@@ -10,17 +11,36 @@ bool store_no_such_job(const char *id, fault *why) {
     return fault_set(why, FAULT_NOT_FOUND, "There is no job %s. GET /v1/jobs lists the jobs.", id);
 }
 
-/* When the database cannot say, the file stays. */
-static bool has_succeeded(void *store, const char *id) {
+/* What a crash leaves: a file whose job did not get as far as succeeding, or was being deleted. */
+static bool remove_if_stray(void *user, const char *id, fault *why) {
+    job_store *store = user;
     job_status status;
-    fault why;
-    return store_status(store, id, &status, &why) ? status == JOB_SUCCEEDED : why.kind != FAULT_NOT_FOUND;
+    bool is_known = store_status(store, id, &status, why);
+    if (!is_known && why->kind != FAULT_NOT_FOUND) {
+        return false;
+    }
+    if (!is_known || status != JOB_SUCCEEDED) {
+        log_info("removing the stray solution file of job %s", id);
+        folder_remove_solution(store->folder, id);
+    }
+    return true;
+}
+
+/* Beside a new database every solution would count as a stray, so a lost database would take them all with it. */
+static bool refuse_orphan(void *user, const char *id, fault *why) {
+    (void)user;
+    (void)id;
+    return fault_set(why, FAULT_STORAGE_FAILED,
+                     "It has solutions but no job database. Restore jobs.sqlite, or remove the solutions folder.");
 }
 
 static bool connect_both(job_store *store, fault *why) {
     const char *path = folder_database_path(store->folder);
-    return database_connect(path, &store->writer, why) && schema_upgrade(store->writer, why) &&
-           database_connect(path, &store->reader, why) && database_script(store->reader, "PRAGMA query_only = ON", why);
+    int version = 0;
+    return database_connect(path, &store->writer, why) && schema_read_version(store->writer, &version, why) &&
+           (version > 0 || folder_visit_solutions(store->folder, refuse_orphan, NULL, why)) &&
+           schema_upgrade(store->writer, version, why) && database_connect(path, &store->reader, why) &&
+           database_script(store->reader, "PRAGMA query_only = ON", why);
 }
 
 job_store *store_open(const char *path, fault *why) {
@@ -32,11 +52,11 @@ job_store *store_open(const char *path, fault *why) {
     pthread_mutex_init(&store->writer_lock, NULL);
     pthread_mutex_init(&store->reader_lock, NULL);
     store->folder = folder_open(path, why);
-    if (!store->folder || !connect_both(store, why)) {
+    if (!store->folder || !connect_both(store, why) ||
+        !folder_visit_solutions(store->folder, remove_if_stray, store, why)) {
         store_close(store);
         return NULL;
     }
-    folder_sweep(store->folder, has_succeeded, store);
     return store;
 }
 
