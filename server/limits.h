@@ -22,6 +22,8 @@ enum {
     LIMIT_WAIT_SECONDS = 3600,
     /* A silent connection is closed. Waiting for a job does not count as silence. */
     LIMIT_IDLE_SECONDS = 120,
+    /* Each takes a descriptor, and a process usually gets 1024. */
+    LIMIT_CONNECTIONS = 1000,
     /* A page of the job list is built in memory, so it ends at the first of these two. */
     LIMIT_PAGE_JOBS = 1000,
     LIMIT_PAGE_BYTES = 4 * 1024 * 1024,

@@ -244,6 +244,7 @@ static struct MHD_Daemon *start_daemon(http_server *server, int listener) {
                             MHD_OPTION_NOTIFY_COMPLETED, close_request, server,
                             MHD_OPTION_UNESCAPE_CALLBACK, unescape, NULL,
                             MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)LIMIT_IDLE_SECONDS,
+                            MHD_OPTION_CONNECTION_LIMIT, (unsigned)LIMIT_CONNECTIONS,
                             MHD_OPTION_END);
     /* clang-format on */
 }

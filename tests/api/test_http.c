@@ -75,7 +75,7 @@ static void a_bad_query_is_400_and_names_the_parameter(void **state) {
 static void a_bad_job_is_refused_before_it_is_queued(void **state) {
     test_daemon *daemon = *state;
     expect_problem(post(daemon, "/v1/jobs", NULL), 400, "invalid-json", "empty");
-    const cJSON *problem = expect_problem(post(daemon, "/v1/jobs", "{\n  \"N\": ?}"), 400, "invalid-json", "line 2");
+    const cJSON *problem = expect_problem(post(daemon, "/v1/jobs", "{\n  \"N\": ?}"), 400, "invalid-json", "Line 2");
     assert_near(number_at(problem, "column"), 8, 0);
 
     problem =

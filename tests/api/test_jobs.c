@@ -1,5 +1,6 @@
 /* A job's life: submit, wait, poll, list, cancel and delete. */
 #include <string.h>
+#include <unistd.h>
 
 #include "sample_jobs.h"
 
@@ -153,6 +154,26 @@ static void a_cancelled_job_keeps_its_residuals(void **state) {
     assert_near(number_at(cancel(daemon, path), "residuals.0"), number_at(running, "residuals.0"), 0);
 }
 
+/* Whichever comes first, the client or the worker, a job ends once and has a solution only if it succeeded. */
+static void a_cancel_may_come_at_any_moment(void **state) {
+    test_daemon *daemon = *state;
+    const char *paths[40];
+    const cJSON *ends[COUNT(paths)];
+    uint64_t seed = 1;
+    for (size_t i = 0; i < COUNT(paths); i++) {
+        paths[i] = submit(daemon, BALL_JOB);
+        usleep((useconds_t)random_between(&seed, 0, 200 * (double)i));
+        ends[i] = cancel(daemon, paths[i]);
+    }
+    solve(daemon, BALL_JOB);
+    for (size_t i = 0; i < COUNT(paths); i++) {
+        assert_true(cJSON_Compare(get(daemon, paths[i]).json, ends[i], true));
+        bool succeeded = strcmp(string_at(ends[i], "status"), "cancelled") != 0;
+        assert_int_equal(daemon_has_file(daemon, solution_file(daemon, paths[i])), succeeded);
+        expect_status(get_under(daemon, paths[i], "/slice"), succeeded ? 200 : 409);
+    }
+}
+
 static void deleting_removes_a_job_in_any_state(void **state) {
     test_daemon *daemon = *state;
     const char *finished = solve(daemon, lopsided_job(daemon, 15));
@@ -209,6 +230,7 @@ int main(void) {
         WITH_DAEMON(the_list_is_newest_first_filtered_and_paged),
         WITH_DAEMON(cancelling_stops_a_queued_or_a_running_job),
         WITH_DAEMON(a_cancelled_job_keeps_its_residuals),
+        WITH_DAEMON(a_cancel_may_come_at_any_moment),
         WITH_DAEMON(deleting_removes_a_job_in_any_state),
         WITH_FOLDER(concurrent_jobs_each_get_their_own_answer),
         WITH_DAEMON(a_name_stays_text),
