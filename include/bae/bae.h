@@ -96,8 +96,8 @@ bae_status bae_problem_set_box(bae_problem *problem, const double low[3], const 
 bae_status bae_problem_set_method(bae_problem *problem, bae_method method, bae_error *error); /* [cut-edge] */
 /* 2 or 4 [4 for cut-edge, else 2] */
 bae_status bae_problem_set_order(bae_problem *problem, int64_t order, bae_error *error);
-bae_status bae_problem_set_summation(bae_problem *problem, bae_summation summation, bae_error *error); /* [auto] */
-bae_status bae_problem_set_tolerance(bae_problem *problem, double tolerance, bae_error *error);        /* [1e-10] */
+bae_status bae_problem_set_summation(bae_problem *problem, bae_summation kind, bae_error *error); /* [auto] */
+bae_status bae_problem_set_tolerance(bae_problem *problem, double tolerance, bae_error *error);   /* [1e-10] */
 /* [500; more without the preconditioner] */
 bae_status bae_problem_set_max_iterations(bae_problem *problem, int64_t iterations, bae_error *error);
 bae_status bae_problem_set_precondition(bae_problem *problem, bool precondition, bae_error *error); /* [true] */
@@ -108,9 +108,9 @@ bae_status bae_problem_check(const bae_problem *problem, bae_error *error);
 /* ---- Solving ---- */
 
 typedef struct {
-    const char *stage; /* a static string: "geometry", "preconditioner", "source", "gmres", "correction", "results" */
-    double fraction;   /* of the whole call; never falls */
-    size_t iterations; /* GMRES steps so far */
+    const char *stage;       /* a static string, such as "geometry", "preconditioner" or "gmres" */
+    double fraction;         /* of the whole call; never falls */
+    size_t iterations;       /* GMRES steps so far */
     const double *residuals; /* the relative residual after each of them; borrowed */
 } bae_progress;
 

@@ -1,0 +1,22 @@
+/* LU factors of a small dense matrix, by LAPACK. */
+#ifndef BAE_LINALG_DENSE_H
+#define BAE_LINALG_DENSE_H
+
+#include <stdbool.h>
+
+typedef struct {
+    int size;
+    double *entries; /* by columns */
+    int *pivots;
+} dense;
+
+/* A zero matrix. False when memory runs out; release it either way. */
+bool dense_begin(dense *matrix, int size);
+void dense_release(dense *matrix);
+
+/* In place. False if the matrix is singular. */
+bool dense_factor(dense *matrix);
+/* x = A⁻¹ x */
+void dense_solve(const dense *factors, double *x);
+
+#endif
