@@ -1,0 +1,45 @@
+/* A summation applies a Green's function of L: from sources on the lattice to the potential they make. */
+#ifndef BAE_GREEN_SUMMATION_H
+#define BAE_GREEN_SUMMATION_H
+
+#include "geometry/domain.h"
+#include "geometry/node_set.h"
+#include "green/fft.h"
+
+/* All borrowed, and all on one grid. */
+typedef struct {
+    const domain *region;
+    const node_set *sources, *targets;
+    double s;
+} summation_setting;
+
+/* One application. Volume vectors are over the inside nodes; any of the four may be NULL. */
+typedef struct {
+    const double *volume_sources, *surface_sources;
+    double *volume, *surface; /* the potential at the inside nodes, and at the targets */
+    bool add;                 /* to what they hold */
+    precision digits;         /* the least that will do */
+    double magnitude;         /* of the largest source, roughly: keeps single precision in range */
+} summation_pass;
+
+/* Read-only once it is made. Each kind embeds this as its first member. */
+typedef struct summation summation;
+struct summation {
+    summation_setting setting;
+    /* The workspace is any block of shared_bytes + threads × thread_bytes. */
+    size_t shared_bytes, thread_bytes;
+    bool has_single; /* whether single precision is quicker */
+    bae_status (*apply)(const summation *sum, task *call, const summation_pass *pass, void *workspace);
+    void (*destroy)(summation *sum);
+};
+
+/* For bounded domains only: a Green's function that repeats along x and y. */
+bae_status slab_create(const summation_setting *setting, cache *store, task *call, summation **sum);
+
+static inline void summation_destroy(summation *sum) {
+    if (sum) {
+        sum->destroy(sum);
+    }
+}
+
+#endif

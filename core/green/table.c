@@ -1,0 +1,106 @@
+/*
+ * G(i,j,k) = ∫₀^∞ e^(−st) bᵢ(t) bⱼ(t) bₖ(t) dt, with bₙ(t) = e^(−2t) Iₙ(2t). The trapezoid rule in ln t converges
+ * geometrically for every s ≥ 0, and makes the table a short sum of products of 1D factors.
+ */
+#include "green/table.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "green/bessel.h"
+#include "linalg/vector.h"
+
+#define STEP 0.25
+/* The integrand in ln t falls as t below and as t^(−1/2) above: both tails are under e⁻³⁶. */
+#define LOWEST_LOG_T (-36.0)
+#define HIGHEST_LOG_T 72.0
+
+typedef struct {
+    int count, extent;
+    double *weights; /* for each t */
+    double *factors; /* bₙ(t): `extent` for each t */
+} quadrature;
+
+static void quadrature_release(quadrature *rule) {
+    memory_free(rule->weights);
+    memory_free(rule->factors);
+}
+
+static bool quadrature_create(double s, int extent, quadrature *rule) {
+    double highest = s > 0 ? fmin(HIGHEST_LOG_T, log(200 / s)) : HIGHEST_LOG_T;
+    int first = (int)floor((LOWEST_LOG_T - log1p(s)) / STEP), count = (int)ceil(highest / STEP) - first + 1;
+    *rule = (quadrature){count, extent, ALLOCATE(double, (size_t)count),
+                         memory_allocate((size_t)count, (size_t)extent * sizeof(double))};
+    if (!rule->weights || !rule->factors) {
+        quadrature_release(rule);
+        return false;
+    }
+    for (int node = 0; node < count; node++) {
+        double t = exp(STEP * (first + node));
+        rule->weights[node] = STEP * t * exp(-s * t);
+        bessel_scaled(2 * t, extent, rule->factors + (size_t)node * (size_t)extent);
+    }
+    return true;
+}
+
+typedef struct {
+    const quadrature *rule;
+    lgf_table *table;
+} filling;
+
+/* All entries whose largest index is i. Rows of j go in bands that stay in the first-level cache. */
+static bae_status fill_layer(void *shared, size_t i, int thread) {
+    (void)thread;
+    enum { BAND = 8 };
+    const filling *fill = shared;
+    const quadrature *rule = fill->rule;
+    const vector_table *vector = vectors();
+    double *layer = fill->table->values + lgf_offset(i, 0, 0);
+    memset(layer, 0, lgf_offset(0, i + 1, 0) * sizeof(double));
+    for (size_t band = 0; band <= i; band += BAND) {
+        for (int node = 0; node < rule->count; node++) {
+            const double *b = rule->factors + (size_t)node * (size_t)rule->extent;
+            for (size_t j = band; j <= i && j < band + BAND && b[i] > 0; j++) {
+                vector->add_scaled(j + 1, rule->weights[node] * b[i] * b[j], b, layer + lgf_offset(0, j, 0));
+            }
+        }
+    }
+    return BAE_OK;
+}
+
+static size_t table_bytes(int extent) {
+    return sizeof(lgf_table) + lgf_offset((size_t)extent, 0, 0) * sizeof(double);
+}
+
+bae_status lgf_compute(double s, int extent, task *call, lgf_table **table) {
+    *table = NULL;
+    quadrature rule;
+    if (!quadrature_create(s, extent, &rule)) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    filling fill = {&rule, memory_allocate(table_bytes(extent), 1)};
+    bae_status status = fill.table ? task_for(call, (size_t)extent, fill_layer, &fill) : BAE_OUT_OF_MEMORY;
+    quadrature_release(&rule);
+    if (!fill.table || status != BAE_OK) {
+        memory_free(fill.table);
+        return status;
+    }
+    fill.table->s = s;
+    fill.table->extent = extent;
+    *table = fill.table;
+    return BAE_OK;
+}
+
+static bae_status make_table(cache *store, const cache_key *key, task *call, cache_value *made) {
+    (void)store;
+    lgf_table *table = NULL;
+    bae_status status = lgf_compute(key->s, key->size[0], call, &table);
+    *made = (cache_value){table, table_bytes(key->size[0]), memory_free};
+    return status;
+}
+
+bae_status lgf_acquire(cache *store, double s, int extent, task *call, cache_entry **entry, bool *was_warm) {
+    cache_key key = {CACHE_TABLE, s, {extent}};
+    return cache_acquire(store, &key, make_table, call, entry, was_warm);
+}
