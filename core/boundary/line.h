@@ -1,0 +1,27 @@
+/* The polynomial along a grid line through a Dirichlet crossing and the inside nodes behind it. */
+#ifndef BAE_BOUNDARY_LINE_H
+#define BAE_BOUNDARY_LINE_H
+
+#include "geometry/domain.h"
+
+enum { LINE_MAX_DEGREE = 4 };
+
+/*
+ * Its points, in steps from the cut's node towards the crossing: first the crossing, then `nodes` nodes at 0, −1, …,
+ * and last, on a short line, the crossing at its other end.
+ */
+typedef struct {
+    int count, nodes;
+    size_t far_cut; /* the cut of that last crossing, if count is nodes + 2 */
+    double at[LINE_MAX_DEGREE + 1];
+} line_stencil;
+
+void line_stencil_find(const domain *region, size_t cut_index, int degree, line_stencil *line);
+
+/* The weights of its points for the polynomial's value at x. */
+void line_stencil_weights(const line_stencil *line, double x, double weights[LINE_MAX_DEGREE + 1]);
+
+/* The first cut at or after this node and direction, in the domain's order. */
+size_t cut_search(const domain *region, const int node[3], int direction);
+
+#endif

@@ -1,0 +1,48 @@
+/*
+ * A formulation, as the one system that GMRES solves. With u = G(load + E q),
+ *
+ *     D q + R u = V g,
+ *
+ * where D is diagonal, R holds sparse boundary rows, E spreads the unknowns to lattice sources, and g holds the
+ * boundary data at each cut. Nothing here knows how G is applied.
+ */
+#ifndef BAE_BOUNDARY_SYSTEM_H
+#define BAE_BOUNDARY_SYSTEM_H
+
+#include "geometry/domain.h"
+#include "geometry/node_set.h"
+#include "linalg/sparse.h"
+
+typedef struct {
+    node_set unknowns;  /* where each unknown and its row sit */
+    node_set targets;   /* the columns of R */
+    node_set spread_to; /* the rows of E, unless it is the identity */
+    double *diagonal;   /* D, or NULL for none */
+    sparse rows;        /* R */
+    sparse spread;      /* Eᵀ; no rows if it is the identity */
+    sparse data;        /* V: its columns are the domain's cuts */
+    int reach;          /* the most steps along an axis from a row's node to one of its targets */
+} boundary_system;
+
+/* Each builder leaves a system to release, even on failure. */
+
+/* One unknown for each inside node with a cut edge. Ghost values come from polynomials of degree `order`. */
+bae_status cut_edge_build(const domain *region, double s, int order, task *call, boundary_system *system);
+
+/* The paper's double layer on the ghost nodes. The grid needs two layers around the inside nodes. */
+bae_status double_layer_build(const domain *region, task *call, boundary_system *system);
+
+void boundary_system_release(boundary_system *system);
+
+static inline bool boundary_system_spreads(const boundary_system *system) {
+    return system->spread.rows > 0;
+}
+
+static inline const node_set *boundary_system_sources(const boundary_system *system) {
+    return boundary_system_spreads(system) ? &system->spread_to : &system->unknowns;
+}
+
+/* For builders, whose columns start as node keys: collects them into a set, and puts their numbers in their place. */
+bae_status boundary_number_columns(sparse *matrix, const int size[3], task *call, node_set *columns);
+
+#endif
