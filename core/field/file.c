@@ -1,0 +1,237 @@
+/*
+ * The solution file, little-endian: a header, a table of sections, and the sections, each at a multiple of 64 bytes.
+ * A reader skips sections that it does not know, so the version changes only when a known one does.
+ */
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/memory.h"
+#include "field/solution.h"
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "arrays are written as they lie in memory");
+_Static_assert(sizeof(run) == 16 && sizeof(cut) == 16, "runs and cuts are part of the file format");
+
+enum { FILE_VERSION = 1, ALIGNMENT = 64 };
+static const char MAGIC[8] = {'B', 'A', 'E', 'S', 'O', 'L', '\r', '\n'};
+
+typedef struct {
+    char magic[8];
+    uint32_t version, section_count;
+} file_header;
+
+typedef struct {
+    uint64_t offset, bytes;
+} section_entry;
+
+/* A section's number is its place in the table. New ones are appended; an empty one is absent. */
+enum { SECTION_GRID, SECTION_LINES, SECTION_RUNS, SECTION_CUTS, SECTION_EXACT, SECTION_VALUES, SECTIONS };
+
+typedef struct {
+    interval box[3];
+    double h;
+    int32_t first[3], size[3], n, margin;
+} grid_record;
+
+typedef struct {
+    void *data;
+    size_t bytes;
+} section;
+
+static bool write_all(int descriptor, const void *data, size_t bytes) {
+    for (const char *next = data; bytes > 0;) {
+        ssize_t written = write(descriptor, next, bytes);
+        if (written < 0 && errno != EINTR) {
+            return false;
+        }
+        next += written > 0 ? written : 0;
+        bytes -= written > 0 ? (size_t)written : 0;
+    }
+    return true;
+}
+
+static size_t padding_after(size_t bytes) {
+    return (ALIGNMENT - bytes % ALIGNMENT) % ALIGNMENT;
+}
+
+static bae_status refuse_by_errno(const char *action, bae_error *error) {
+    char reason[128];
+    return error_set(error, BAE_STORAGE_FAILED, "", "The solution file could not be %s: %s.", action,
+                     strerror_r(errno, reason, sizeof reason));
+}
+
+static section text_section(const formula *held) {
+    return (section){held->source, held->source ? strlen(held->source) + 1 : 0};
+}
+
+bae_status bae_solution_write(const bae_solution *solution, int descriptor, bae_error *error) {
+    const domain *region = &solution->region;
+    grid_record grid = {.h = region->grid.h, .n = solution->grid.n, .margin = solution->margin};
+    for (int axis = 0; axis < 3; axis++) {
+        grid.box[axis] = (interval){solution->grid.low[axis], solution->grid.high[axis]};
+        grid.first[axis] = region->grid.first[axis];
+        grid.size[axis] = region->grid.size[axis];
+    }
+    const section sections[SECTIONS] = {
+        [SECTION_GRID] = {&grid, sizeof grid},
+        [SECTION_LINES] = {region->line_runs, (lattice_line(&region->grid, 0, grid.size[2]) + 1) * sizeof(uint64_t)},
+        [SECTION_RUNS] = {region->runs, region->run_count * sizeof(run)},
+        [SECTION_CUTS] = {region->cuts, region->cut_count * sizeof(cut)},
+        [SECTION_EXACT] = text_section(&solution->exact),
+        [SECTION_VALUES] = {solution->values, region->node_count * sizeof(double)},
+    };
+    struct {
+        file_header header;
+        section_entry table[SECTIONS];
+    } head = {.header = {.version = FILE_VERSION, .section_count = SECTIONS}};
+    memcpy(head.header.magic, MAGIC, sizeof MAGIC);
+    size_t end = sizeof head;
+    for (int at = 0; at < SECTIONS; at++) {
+        head.table[at] = (section_entry){end + padding_after(end), sections[at].bytes};
+        end = head.table[at].offset + sections[at].bytes;
+    }
+    static const char zeros[ALIGNMENT] = {0};
+    bool written = write_all(descriptor, &head, sizeof head);
+    end = sizeof head;
+    for (int at = 0; written && at < SECTIONS; at++) {
+        written = write_all(descriptor, zeros, padding_after(end)) &&
+                  write_all(descriptor, sections[at].data, sections[at].bytes);
+        end = head.table[at].offset + sections[at].bytes;
+    }
+    return written ? BAE_OK : refuse_by_errno("written", error);
+}
+
+static bool find_sections(const bae_solution *solution, section sections[SECTIONS]) {
+    const file_header *header = solution->mapping;
+    const section_entry *table = (const section_entry *)(header + 1);
+    size_t size = solution->mapping_bytes;
+    if (header->section_count > (size - sizeof *header) / sizeof *table) {
+        return false;
+    }
+    for (uint32_t at = 0; at < SECTIONS && at < header->section_count; at++) {
+        if (table[at].offset % ALIGNMENT != 0 || table[at].offset > size || table[at].bytes > size - table[at].offset) {
+            return false;
+        }
+        sections[at] = (section){(char *)solution->mapping + table[at].offset, table[at].bytes};
+    }
+    return true;
+}
+
+static bool read_grid(bae_solution *solution, section stored) {
+    if (stored.bytes != sizeof(grid_record)) {
+        return false;
+    }
+    const grid_record *record = stored.data;
+    lattice *grid = &solution->region.grid;
+    bool sound = record->h > 0 && isfinite(record->h) && record->margin >= 0 && record->margin < 16;
+    for (int axis = 0; sound && axis < 3; axis++) {
+        grid->low[axis] = record->box[axis].low;
+        grid->first[axis] = record->first[axis];
+        grid->size[axis] = record->size[axis];
+        sound = grid->size[axis] > 2 * record->margin && grid->size[axis] <= INT16_MAX &&
+                grid->first[axis] >= INT16_MIN && grid->first[axis] <= INT16_MAX && isfinite(grid->low[axis]);
+    }
+    grid->h = record->h;
+    solution->margin = record->margin;
+    if (sound) {
+        solution_describe_grid(solution, record->n, record->box);
+    }
+    return sound;
+}
+
+/* Every index that a reader will follow stays inside its array. */
+static bool read_region(domain *region, const section sections[SECTIONS]) {
+    size_t lines = lattice_line(&region->grid, 0, region->grid.size[2]);
+    region->line_runs = sections[SECTION_LINES].data;
+    region->runs = sections[SECTION_RUNS].data;
+    region->cuts = sections[SECTION_CUTS].data;
+    region->run_count = sections[SECTION_RUNS].bytes / sizeof(run);
+    region->cut_count = sections[SECTION_CUTS].bytes / sizeof(cut);
+    region->node_count = sections[SECTION_VALUES].bytes / sizeof(double);
+    bool sound = sections[SECTION_LINES].bytes == (lines + 1) * sizeof(uint64_t) &&
+                 region->line_runs[lines] == region->run_count;
+    for (size_t line = 0; sound && line < lines; line++) {
+        sound = region->line_runs[line] <= region->line_runs[line + 1];
+    }
+    size_t offset = 0;
+    for (size_t at = 0; sound && at < region->run_count; at++) {
+        const run *span = &region->runs[at];
+        sound =
+            span->begin >= 0 && span->begin < span->end && span->end <= region->grid.size[0] && span->offset == offset;
+        offset += sound ? (size_t)(span->end - span->begin) : 0;
+    }
+    return sound && offset == region->node_count;
+}
+
+static bae_status read_formula(section stored, expr_scope scope, formula *made) {
+    if (stored.bytes == 0) {
+        return BAE_OK;
+    }
+    const char *source = stored.data;
+    return source[stored.bytes - 1] == '\0' ? formula_restore(source, scope, made, NULL) : BAE_STORAGE_FAILED;
+}
+
+static bae_status read_mapping(bae_solution *solution, bae_error *error) {
+    const file_header *header = solution->mapping;
+    if (memcmp(header->magic, MAGIC, sizeof MAGIC) != 0) {
+        return error_set(error, BAE_STORAGE_FAILED, "", "This is not a bae solution file.");
+    }
+    if (header->version != FILE_VERSION) {
+        return error_set(error, BAE_STORAGE_FAILED, "",
+                         "The solution file has format version %u, and this bae reads version %d. Upgrade bae.",
+                         header->version, FILE_VERSION);
+    }
+    section sections[SECTIONS] = {0};
+    bae_status status = BAE_STORAGE_FAILED;
+    if (find_sections(solution, sections) && read_grid(solution, sections[SECTION_GRID]) &&
+        read_region(&solution->region, sections)) {
+        solution->values = sections[SECTION_VALUES].data;
+        status = read_formula(sections[SECTION_EXACT], (expr_scope){.field = "exact", .variables = EXPR_SPACE},
+                              &solution->exact);
+    }
+    if (status != BAE_OK && status != BAE_OUT_OF_MEMORY) {
+        return error_set(error, BAE_STORAGE_FAILED, "",
+                         "The solution file is damaged or cut short. Run the job again.");
+    }
+    return status;
+}
+
+static bae_status map_file(int descriptor, bae_solution *solution, bae_error *error) {
+    struct stat facts;
+    if (fstat(descriptor, &facts) != 0) {
+        return refuse_by_errno("read", error);
+    }
+    if ((size_t)facts.st_size < sizeof(file_header)) {
+        return error_set(error, BAE_STORAGE_FAILED, "", "The solution file is cut short. Run the job again.");
+    }
+    void *mapping = mmap(NULL, (size_t)facts.st_size, PROT_READ, MAP_SHARED, descriptor, 0);
+    if (mapping == MAP_FAILED) {
+        return refuse_by_errno("read", error);
+    }
+    solution->mapping = mapping;
+    solution->mapping_bytes = (size_t)facts.st_size;
+    return read_mapping(solution, error);
+}
+
+bae_status bae_solution_open(const char *path, bae_solution **solution, bae_error *error) {
+    *solution = NULL;
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) {
+        return refuse_by_errno("opened", error);
+    }
+    bae_solution *opened = ZEROED(bae_solution, 1);
+    bae_status status = opened ? map_file(descriptor, opened, error) : BAE_OUT_OF_MEMORY;
+    close(descriptor);
+    if (status != BAE_OK) {
+        bae_solution_destroy(opened);
+        return error_finish(error, status);
+    }
+    *solution = opened;
+    return BAE_OK;
+}

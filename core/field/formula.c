@@ -1,0 +1,107 @@
+#include "field/formula.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/memory.h"
+
+bae_status parameter_list_set(parameter_list *list, const char *name, double value) {
+    for (size_t at = 0; at < list->count; at++) {
+        if (strcmp(list->items[at].name, name) == 0) {
+            list->items[at].value = value;
+            return BAE_OK;
+        }
+    }
+    char *copy = memory_copy_text(name);
+    if (!copy || !memory_reserve(&list->items, &list->capacity, list->count + 1, sizeof *list->items)) {
+        memory_free(copy);
+        return BAE_OUT_OF_MEMORY;
+    }
+    list->items[list->count++] = (expr_parameter){copy, value};
+    return BAE_OK;
+}
+
+void parameter_list_release(parameter_list *list) {
+    for (size_t at = 0; at < list->count; at++) {
+        memory_free(list->items[at].name);
+    }
+    memory_free(list->items);
+    *list = (parameter_list){0};
+}
+
+static char *write_source(const char *text, const expr_scope *scope) {
+    size_t size = strlen(text) + 2, used = 0;
+    for (size_t at = 0; at < scope->parameter_count; at++) {
+        size += strlen(scope->parameters[at].name) + sizeof "=0123456789abcdef";
+    }
+    char *source = ALLOCATE(char, size);
+    for (size_t at = 0; source && at < scope->parameter_count; at++) {
+        uint64_t bits = 0;
+        memcpy(&bits, &scope->parameters[at].value, sizeof bits);
+        used += (size_t)snprintf(source + used, size - used, "%s=%016" PRIx64 "\n", scope->parameters[at].name, bits);
+    }
+    if (source) {
+        snprintf(source + used, size - used, "\n%s", text);
+    }
+    return source;
+}
+
+bae_status formula_compile(const char *text, const expr_scope *scope, formula *made, bae_error *error) {
+    formula fresh = {0};
+    TRY(expr_parse(text, scope, &fresh.tape, error));
+    fresh.source = write_source(text, scope);
+    if (!fresh.source) {
+        formula_release(&fresh);
+        return BAE_OUT_OF_MEMORY;
+    }
+    formula_release(made);
+    *made = fresh;
+    return BAE_OK;
+}
+
+/* Cuts `lines` up in place, and moves it on to the text. */
+static bae_status read_parameters(char **lines, parameter_list *list) {
+    while (**lines != '\n') {
+        char *equals = strchr(*lines, '='), *end = NULL;
+        uint64_t bits = equals ? strtoull(equals + 1, &end, 16) : 0;
+        if (!equals || *end != '\n' || list->count == LIMIT_PARAMETERS) {
+            return BAE_STORAGE_FAILED;
+        }
+        double value = 0;
+        memcpy(&value, &bits, sizeof value);
+        *equals = '\0';
+        TRY(parameter_list_set(list, *lines, value));
+        *lines = end + 1;
+    }
+    ++*lines;
+    return BAE_OK;
+}
+
+bae_status formula_restore(const char *source, expr_scope scope, formula *made, bae_error *error) {
+    char *copy = memory_copy_text(source), *text = copy;
+    parameter_list list = {0};
+    bae_status status = copy ? read_parameters(&text, &list) : BAE_OUT_OF_MEMORY;
+    if (status == BAE_OK) {
+        scope.parameters = list.items;
+        scope.parameter_count = list.count;
+        status = formula_compile(text, &scope, made, error);
+    }
+    parameter_list_release(&list);
+    memory_free(copy);
+    return status;
+}
+
+bae_status formula_copy(const formula *from, formula *to) {
+    *to = (formula){expr_retain(from->tape), from->source ? memory_copy_text(from->source) : NULL};
+    return from->source && !to->source ? BAE_OUT_OF_MEMORY : BAE_OK;
+}
+
+void formula_release(formula *held) {
+    expr_release(held->tape);
+    memory_free(held->source);
+    *held = (formula){0};
+}

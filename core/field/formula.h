@@ -1,0 +1,28 @@
+/* An expression with what it was compiled from, so that a solution file can carry it. */
+#ifndef BAE_FIELD_FORMULA_H
+#define BAE_FIELD_FORMULA_H
+
+#include "expr/expr.h"
+
+typedef struct {
+    expr_parameter *items;
+    size_t count, capacity;
+} parameter_list;
+
+/* A name that is there already gets the new value. */
+bae_status parameter_list_set(parameter_list *list, const char *name, double value);
+void parameter_list_release(parameter_list *list);
+
+typedef struct {
+    expr *tape;   /* NULL if the formula is not given */
+    char *source; /* each parameter as "name=hexadecimal bits" on a line, an empty line, and the text */
+} formula;
+
+/* Replaces `made` on success, and leaves it alone on failure. */
+bae_status formula_compile(const char *text, const expr_scope *scope, formula *made, bae_error *error);
+/* From a formula's `source`. The scope's own parameters are not used. */
+bae_status formula_restore(const char *source, expr_scope scope, formula *made, bae_error *error);
+bae_status formula_copy(const formula *from, formula *to);
+void formula_release(formula *held);
+
+#endif

@@ -1,0 +1,145 @@
+#include "field/sample.h"
+
+#include <math.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/memory.h"
+#include "linalg/vector.h"
+
+bool node_sampler_begin(node_sampler *sampler, const expr *tape, const lattice *grid, int threads) {
+    *sampler =
+        (node_sampler){ALLOCATE(double, (size_t)grid->size[0] + (size_t)grid->size[1] + (size_t)grid->size[2]), NULL};
+    if (!sampler->coordinates) {
+        return false;
+    }
+    expr_grid nodes = {0};
+    double *next = sampler->coordinates;
+    for (int axis = 0; axis < 3; axis++) {
+        nodes.axis[axis] = next;
+        nodes.size[axis] = grid->size[axis];
+        for (int index = 0; index < grid->size[axis]; index++) {
+            *next++ = lattice_coordinate(grid, axis, index);
+        }
+    }
+    sampler->rows = expr_rows_create(tape, &nodes, threads);
+    return sampler->rows != NULL;
+}
+
+void node_sampler_release(node_sampler *sampler) {
+    expr_rows_destroy(sampler->rows);
+    memory_free(sampler->coordinates);
+}
+
+bae_status sample_refuse(sampled what, double value, const char *place, const double point[3], bae_error *error) {
+    return error_set(error, BAE_NOT_FINITE, what.field,
+                     "%s is %s at the %s (%.9g, %.9g, %.9g). Give it a finite value there, for instance with "
+                     "`condition ? a : b`, or move the grid off that point with another N or box.",
+                     what.name, isnan(value) ? "undefined (NaN)" : "infinite", place, point[0], point[1], point[2]);
+}
+
+typedef struct {
+    const domain *region;
+    node_sampler sampler;
+    double factor, *values;
+    double *largest; /* in each plane; NaN if a value is not finite */
+} node_work;
+
+static bae_status sample_plane(void *shared, size_t k, int thread) {
+    node_work *work = shared;
+    const domain *region = work->region;
+    const uint64_t *line_runs = region->line_runs + lattice_line(&region->grid, 0, (int)k);
+    size_t count = 0;
+    for (int j = 0; j < region->grid.size[1]; j++) {
+        for (uint64_t r = line_runs[j]; r < line_runs[j + 1]; r++) {
+            const run *span = &region->runs[r];
+            expr_rows_evaluate(work->sampler.rows, thread, span->begin, span->end, j, (int)k,
+                               work->values + span->offset);
+            count += (size_t)(span->end - span->begin);
+        }
+    }
+    double *plane = work->values + (count > 0 ? region->runs[line_runs[0]].offset : 0);
+    work->largest[k] = count > 0 ? vectors()->scale(count, work->factor, plane, plane) : 0;
+    return BAE_OK;
+}
+
+static bae_status refuse_node(sampled what, const node_work *work, int k, bae_error *error) {
+    const lattice *grid = &work->region->grid;
+    for (int j = 0; j < grid->size[1]; j++) {
+        for (int i = 0; i < grid->size[0]; i++) {
+            int64_t offset = domain_offset(work->region, i, j, k);
+            if (offset >= 0 && !isfinite(work->values[offset])) {
+                double point[3] = {lattice_coordinate(grid, 0, i), lattice_coordinate(grid, 1, j),
+                                   lattice_coordinate(grid, 2, k)};
+                return sample_refuse(what, work->values[offset], "node", point, error);
+            }
+        }
+    }
+    return error_set(error, BAE_NOT_FINITE, what.field, "%s is too large for double precision.", what.name);
+}
+
+bae_status sample_nodes(sampled what, const domain *region, double factor, task *call, double *values,
+                        double *largest) {
+    size_t planes = (size_t)region->grid.size[2];
+    node_work work = {.region = region, .factor = factor, .values = values, .largest = ALLOCATE(double, planes)};
+    bae_status status = BAE_OUT_OF_MEMORY;
+    if (node_sampler_begin(&work.sampler, what.tape, &region->grid, call->threads) && work.largest) {
+        status = task_for_until(call, 0.9, planes, sample_plane, &work);
+    }
+    *largest = 0;
+    for (size_t k = 0; status == BAE_OK && k < planes; k++) {
+        *largest = fmax(*largest, work.largest[k]);
+        status = isnan(work.largest[k]) ? refuse_node(what, &work, (int)k, call->error) : BAE_OK;
+    }
+    node_sampler_release(&work.sampler);
+    memory_free(work.largest);
+    return status;
+}
+
+enum { CROSSING_BATCH = 512 };
+
+typedef struct {
+    const domain *region;
+    const expr *tape;
+    expr_evaluator *evaluators[LIMIT_THREADS];
+    double *values;
+} crossing_work;
+
+static bae_status sample_batch(void *shared, size_t index, int thread) {
+    crossing_work *work = shared;
+    if (!work->evaluators[thread]) {
+        work->evaluators[thread] = expr_evaluator_create(work->tape);
+    }
+    if (!work->evaluators[thread]) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    size_t first = index * CROSSING_BATCH, left = work->region->cut_count - first;
+    double position[3][CROSSING_BATCH];
+    expr_points points = {.count = left < CROSSING_BATCH ? left : CROSSING_BATCH,
+                          .position = {position[0], position[1], position[2]}};
+    for (size_t at = 0; at < points.count; at++) {
+        double point[3];
+        cut_position(&work->region->grid, &work->region->cuts[first + at], point);
+        for (int axis = 0; axis < 3; axis++) {
+            position[axis][at] = point[axis];
+        }
+    }
+    expr_evaluate_points(work->evaluators[thread], &points, work->values + first);
+    return BAE_OK;
+}
+
+bae_status sample_crossings(sampled what, const domain *region, task *call, double *values) {
+    crossing_work work = {.region = region, .tape = what.tape, .values = values};
+    bae_status status = task_for(call, (region->cut_count + CROSSING_BATCH - 1) / CROSSING_BATCH, sample_batch, &work);
+    for (int thread = 0; thread < call->threads; thread++) {
+        expr_evaluator_destroy(work.evaluators[thread]);
+    }
+    for (size_t at = 0; status == BAE_OK && at < region->cut_count; at++) {
+        if (!isfinite(values[at])) {
+            double point[3];
+            cut_position(&region->grid, &region->cuts[at], point);
+            status = sample_refuse(what, values[at], "boundary point", point, call->error);
+        }
+    }
+    return status;
+}

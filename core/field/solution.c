@@ -1,0 +1,77 @@
+#include "field/solution.h"
+
+#include <sys/mman.h>
+
+#include "base/memory.h"
+
+bae_solution *solution_create(const domain *region, int margin, int n, const interval box[3]) {
+    bae_solution *solution = ZEROED(bae_solution, 1);
+    if (!solution) {
+        return NULL;
+    }
+    domain *own = &solution->region;
+    *own = *region;
+    own->flags = NULL;
+    own->line_runs =
+        memory_copy(region->line_runs, lattice_line(&region->grid, 0, region->grid.size[2]) + 1, sizeof(uint64_t));
+    own->runs = memory_copy(region->runs, region->run_count, sizeof(run));
+    own->cuts = memory_copy(region->cuts, region->cut_count, sizeof(cut));
+    if (!own->line_runs || !own->runs || !own->cuts) {
+        bae_solution_destroy(solution);
+        return NULL;
+    }
+    solution->margin = margin;
+    solution_describe_grid(solution, n, box);
+    return solution;
+}
+
+void solution_describe_grid(bae_solution *solution, int n, const interval box[3]) {
+    bae_grid *grid = &solution->grid;
+    grid->n = n;
+    grid->h = solution->region.grid.h;
+    for (int axis = 0; axis < 3; axis++) {
+        grid->low[axis] = box[axis].low;
+        grid->high[axis] = box[axis].high;
+        grid->origin[axis] = bae_solution_coordinate(solution, axis, 0);
+        grid->shape[axis] = solution->region.grid.size[axis] - 2 * solution->margin;
+    }
+}
+
+void solution_take_notes(bae_solution *solution, const task_notes *notes) {
+    solution->notes = *notes;
+    for (size_t at = 0; at < notes->warning_count; at++) {
+        solution->warnings[at] = (bae_warning){notes->warnings[at].code, solution->notes.warnings[at].detail};
+    }
+    bae_report *report = &solution->report;
+    report->warning_count = notes->warning_count;
+    report->warnings = solution->warnings;
+    report->timing_count = notes->timing_count;
+    report->timings = solution->notes.timings;
+}
+
+void bae_solution_destroy(bae_solution *solution) {
+    if (!solution) {
+        return;
+    }
+    if (solution->mapping) {
+        munmap(solution->mapping, solution->mapping_bytes);
+    } else {
+        domain_release(&solution->region);
+        memory_free(solution->values);
+    }
+    formula_release(&solution->exact);
+    memory_free(solution->residuals);
+    memory_free(solution);
+}
+
+const bae_grid *bae_solution_grid(const bae_solution *solution) {
+    return &solution->grid;
+}
+
+const bae_report *bae_solution_report(const bae_solution *solution) {
+    return solution->has_report ? &solution->report : NULL;
+}
+
+double bae_solution_coordinate(const bae_solution *solution, int axis, int index) {
+    return lattice_coordinate(&solution->region.grid, axis, index + solution->margin);
+}

@@ -1,0 +1,39 @@
+#ifndef BAE_FIELD_SOLUTION_H
+#define BAE_FIELD_SOLUTION_H
+
+#include "base/task.h"
+#include "field/formula.h"
+#include "geometry/domain.h"
+
+struct bae_solution {
+    bae_grid grid;
+    domain region;  /* without flags */
+    int margin;     /* layers of the region's grid that lie outside `grid` */
+    double *values; /* at the inside nodes */
+    formula exact;
+
+    /* Opened from a file: the arrays above point into this. */
+    void *mapping;
+    size_t mapping_bytes;
+
+    /* Solved here: the report, and what it points to. */
+    bool has_report;
+    bae_report report;
+    double *residuals;
+    task_notes notes;
+    bae_warning warnings[NOTES_CAPACITY];
+};
+
+/* With a copy of the region, and no values yet. NULL when memory runs out. */
+bae_solution *solution_create(const domain *region, int margin, int n, const interval box[3]);
+
+/* Sets `grid` from the region and the margin. */
+void solution_describe_grid(bae_solution *solution, int n, const interval box[3]);
+
+/* Fills the report's extremes, and its error norms if there is an exact solution. */
+bae_status solution_measure(bae_solution *solution, task *call);
+
+/* Gives the report its timings and warnings. */
+void solution_take_notes(bae_solution *solution, const task_notes *notes);
+
+#endif

@@ -1,0 +1,26 @@
+/* How much memory a solve takes, so that one which cannot fit is refused before it allocates. */
+#ifndef BAE_SOLVE_FOOTPRINT_H
+#define BAE_SOLVE_FOOTPRINT_H
+
+#include "solve/window.h"
+
+/* The sizes that memory depends on. */
+typedef struct {
+    double size[3], inside, cuts;
+} census;
+
+census census_of(const domain *region);
+
+/* The peak of planning and executing, in bytes. */
+double footprint_bytes(const census *counts, const settings *choice, int threads);
+
+/* Both fail with BAE_TOO_LARGE, naming the largest N that fits. A limit of 0 is none. */
+bae_status footprint_check(const census *counts, const settings *choice, size_t limit, task *call);
+/* Before the shape is traced: if the window is large enough to raise doubt, it traces a coarse one and scales that. */
+bae_status footprint_check_ahead(const shape *solid, const placement *place, const settings *choice, size_t limit,
+                                 task *call);
+
+/* How many GMRES steps a cycle holds. */
+size_t footprint_cycle_length(const settings *choice, double unknowns);
+
+#endif

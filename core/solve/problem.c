@@ -1,0 +1,201 @@
+#include "solve/problem.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/memory.h"
+#include "solve/methods.h"
+
+bae_status bae_problem_create(bae_problem **problem, bae_error *error) {
+    *problem = ALLOCATE(bae_problem, 1);
+    if (!*problem) {
+        return error_finish(error, BAE_OUT_OF_MEMORY);
+    }
+    **problem = (bae_problem){.choice = {.n = 63, .precondition = true}, .tolerance = 1e-10};
+    return BAE_OK;
+}
+
+void bae_problem_destroy(bae_problem *problem) {
+    if (problem) {
+        parameter_list_release(&problem->parameters);
+        formula_release(&problem->geometry);
+        formula_release(&problem->source);
+        formula_release(&problem->dirichlet);
+        formula_release(&problem->exact);
+        shape_release(problem->solid);
+        memory_free(problem);
+    }
+}
+
+bae_status bae_problem_set_parameter(bae_problem *problem, const char *name, double value, bae_error *error) {
+    TRY(error_finish(error, expr_check_name(name, "params", error)));
+    if (!isfinite(value)) {
+        return error_set(error, BAE_INVALID_JOB, "params", "The parameter %s must be a finite number.", name);
+    }
+    if (problem->parameters.count == LIMIT_PARAMETERS) {
+        return error_set(error, BAE_TOO_LARGE, "params", "A job may have at most %d parameters.", LIMIT_PARAMETERS);
+    }
+    return error_finish(error, parameter_list_set(&problem->parameters, name, value));
+}
+
+static expr_scope scope_of(const bae_problem *problem, const char *field, unsigned variables) {
+    return (expr_scope){field, variables, problem->parameters.items, problem->parameters.count, false};
+}
+
+static bae_status set_formula(const bae_problem *problem, const char *field, const char *text, formula *slot,
+                              bae_error *error) {
+    expr_scope scope = scope_of(problem, field, EXPR_SPACE);
+    return error_finish(error, formula_compile(text, &scope, slot, error));
+}
+
+bae_status bae_problem_set_geometry(bae_problem *problem, const char *geometry, bae_error *error) {
+    expr_scope scope = scope_of(problem, "geometry", EXPR_SPACE);
+    scope.is_geometry = true;
+    formula phi = {0};
+    shape *solid = NULL;
+    bae_status status = formula_compile(geometry, &scope, &phi, error);
+    status = status == BAE_OK ? shape_from_formula(phi.tape, &solid) : status;
+    if (status != BAE_OK) {
+        formula_release(&phi);
+        return error_finish(error, status);
+    }
+    formula_release(&problem->geometry);
+    shape_release(problem->solid);
+    problem->geometry = phi;
+    problem->solid = solid;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_source(bae_problem *problem, const char *f, bae_error *error) {
+    return set_formula(problem, "f", f, &problem->source, error);
+}
+
+bae_status bae_problem_set_dirichlet(bae_problem *problem, const char *g, bae_error *error) {
+    return set_formula(problem, "g", g, &problem->dirichlet, error);
+}
+
+bae_status bae_problem_set_exact(bae_problem *problem, const char *exact, bae_error *error) {
+    return set_formula(problem, "exact", exact, &problem->exact, error);
+}
+
+bae_status bae_problem_set_sigma(bae_problem *problem, double sigma, bae_error *error) {
+    if (!(sigma >= 0 && isfinite(sigma))) {
+        return error_set(error, BAE_INVALID_JOB, "sigma",
+                         "sigma is %g, but must be a finite number that is 0 or more. The equation is "
+                         "−Δu + σu = f; a negative σ would make it a wave problem.",
+                         sigma);
+    }
+    problem->choice.sigma = fabs(sigma);
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_resolution(bae_problem *problem, int64_t n, bae_error *error) {
+    if (n < 1) {
+        return error_set(error, BAE_INVALID_JOB, "N", "N is %" PRId64 ", but must be 1 or more. 63 is a good start.",
+                         n);
+    }
+    if (n > LIMIT_RESOLUTION) {
+        return error_set(error, BAE_TOO_LARGE, "N",
+                         "N is %" PRId64
+                         ", and the limit is %d. Memory grows as N³, and runs out sooner on most shapes.",
+                         n, LIMIT_RESOLUTION);
+    }
+    problem->choice.n = (int)n;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_box(bae_problem *problem, const double low[3], const double high[3], bae_error *error) {
+    for (int axis = 0; axis < 3; axis++) {
+        if (!(low[axis] < high[axis] && isfinite(high[axis] - low[axis]))) {
+            return error_set(error, BAE_INVALID_JOB, "box",
+                             "Along %c the box runs from %g to %g. Give two finite numbers, the lower one first.",
+                             "xyz"[axis], low[axis], high[axis]);
+        }
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        problem->choice.box[axis] = (interval){low[axis], high[axis]};
+    }
+    problem->choice.has_box = true;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_method(bae_problem *problem, bae_method method, bae_error *error) {
+    if ((unsigned)method >= BAE_METHOD_COUNT) {
+        return error_set(error, BAE_INVALID_JOB, "method", "There is no method number %d.", (int)method);
+    }
+    problem->choice.method = method;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_order(bae_problem *problem, int64_t order, bae_error *error) {
+    if (order != 2 && order != 4) {
+        return error_set(error, BAE_INVALID_JOB, "order", "order is %" PRId64 ", but must be 2 or 4.", order);
+    }
+    problem->choice.order = (int)order;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_summation(bae_problem *problem, bae_summation kind, bae_error *error) {
+    if ((unsigned)kind >= BAE_SUMMATION_COUNT) {
+        return error_set(error, BAE_INVALID_JOB, "summation", "There is no summation number %d.", (int)kind);
+    }
+    problem->choice.summation = kind;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_tolerance(bae_problem *problem, double tolerance, bae_error *error) {
+    if (!(tolerance > 0 && tolerance < 1)) {
+        return error_set(error, BAE_INVALID_JOB, "solver/tolerance",
+                         "tolerance is %g, but must be above 0 and below 1. It is relative; the default is 1e-10.",
+                         tolerance);
+    }
+    problem->tolerance = tolerance;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_max_iterations(bae_problem *problem, int64_t iterations, bae_error *error) {
+    if (iterations < 1 || iterations > LIMIT_ITERATIONS) {
+        return error_set(error, iterations < 1 ? BAE_INVALID_JOB : BAE_TOO_LARGE, "solver/max_iterations",
+                         "max_iterations is %" PRId64 ", but must be from 1 to the limit of %d.", iterations,
+                         LIMIT_ITERATIONS);
+    }
+    problem->max_iterations = (size_t)iterations;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_precondition(bae_problem *problem, bool precondition, bae_error *error) {
+    (void)error;
+    problem->choice.precondition = precondition;
+    return BAE_OK;
+}
+
+bae_status bae_problem_check(const bae_problem *problem, bae_error *error) {
+    if (!problem->solid) {
+        return error_set(error, BAE_INVALID_JOB, "geometry",
+                         "A job needs a geometry: a formula that is negative inside the shape, or an inequality "
+                         "such as \"x^2 + y^2 + z^2 < 1\".");
+    }
+    settings choice = problem_settings(problem);
+    return method_check(&choice, error);
+}
+
+settings problem_settings(const bae_problem *problem) {
+    settings choice = problem->choice;
+    method_fill_defaults(&choice);
+    return choice;
+}
+
+bool settings_equal(const settings *a, const settings *b) {
+    bool same = a->sigma == b->sigma && a->n == b->n && a->order == b->order && a->has_box == b->has_box &&
+                a->method == b->method && a->summation == b->summation && a->precondition == b->precondition;
+    for (int axis = 0; axis < 3; axis++) {
+        same = same && a->box[axis].low == b->box[axis].low && a->box[axis].high == b->box[axis].high;
+    }
+    return same;
+}
+
+size_t problem_max_iterations(const bae_problem *problem) {
+    return problem->max_iterations > 0 ? problem->max_iterations : problem->choice.precondition ? 500 : 5000;
+}

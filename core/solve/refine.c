@@ -1,0 +1,226 @@
+#include "solve/refine.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "linalg/vector.h"
+#include "solve/footprint.h"
+#include "solve/methods.h"
+
+/* The error of G in single precision, relative to the largest value, and the gain that a cycle can then be asked for.
+ */
+#define SINGLE_ERROR 1e-6
+#define SINGLE_GAIN 2e-6
+
+static size_t unknown_count(const refinement *state) {
+    return state->plan->system.unknowns.count;
+}
+
+bae_status refinement_begin(refinement *state, const bae_plan *plan, const bae_problem *problem, task *call) {
+    const boundary_system *system = &plan->system;
+    size_t n = system->unknowns.count;
+    bool single = plan->sum->has_single && plan->choice.precondition && !method_is_papers(plan->choice.method);
+    *state = (refinement){
+        .plan = plan,
+        .call = call,
+        .tolerance = problem->tolerance,
+        .max_iterations = problem_max_iterations(problem),
+        .digits = single ? PRECISION_SINGLE : PRECISION_DOUBLE,
+        .cycle_length = footprint_cycle_length(&plan->choice, (double)n),
+        .data = ZEROED(double, n),
+        .u = ALLOCATE(double, plan->region.node_count),
+        .q = ZEROED(double, n),
+        .at_targets = ALLOCATE(double, system->targets.count),
+        .product = ALLOCATE(double, system->targets.count),
+        .r = ALLOCATE(double, n),
+        .step = ALLOCATE(double, n),
+        .sources = ALLOCATE(double, boundary_system_spreads(system) ? system->spread_to.count : 0),
+        .scratch = ALLOCATE(double, preconditioner_scratch_count(&plan->inverse)),
+        .workspace = memory_allocate(plan->sum->shared_bytes + (size_t)call->threads * plan->sum->thread_bytes, 1),
+    };
+    state->cycle_length = state->cycle_length < state->max_iterations ? state->cycle_length : state->max_iterations;
+    state->krylov = gmres_create(n, state->cycle_length);
+    return state->data && state->u && state->q && state->at_targets && state->product && state->r && state->step &&
+                   state->sources && state->scratch && state->workspace && state->krylov
+               ? BAE_OK
+               : BAE_OUT_OF_MEMORY;
+}
+
+void refinement_release(refinement *state) {
+    void *blocks[] = {state->load,    state->data, state->u,    state->q,       state->history, state->at_targets,
+                      state->product, state->r,    state->step, state->sources, state->scratch, state->workspace};
+    for (size_t at = 0; at < sizeof blocks / sizeof blocks[0]; at++) {
+        memory_free(blocks[at]);
+    }
+    gmres_destroy(state->krylov);
+    if (state->call) {
+        state->call->progress.residuals = NULL;
+    }
+    *state = (refinement){0};
+}
+
+/* Runs the pass with E x as its surface sources. x may be NULL. */
+static bae_status sum_sources(refinement *state, const double *x, summation_pass pass) {
+    const boundary_system *system = &state->plan->system;
+    if (x && boundary_system_spreads(system)) {
+        sparse_apply_transposed(&system->spread, x, state->sources, system->spread_to.count);
+    }
+    pass.surface_sources = x && boundary_system_spreads(system) ? state->sources : x;
+    if (pass.digits == PRECISION_SINGLE) {
+        pass.magnitude = fmax(pass.volume_sources ? state->largest_load : 0,
+                              x ? vector_largest(boundary_system_sources(system)->count, pass.surface_sources) : 0);
+    }
+    return state->plan->sum->apply(state->plan->sum, state->call, &pass, state->workspace);
+}
+
+/* y = (D + R G E) x */
+static bae_status apply_system(void *user, const double *x, double *y) {
+    refinement *state = user;
+    const boundary_system *system = &state->plan->system;
+    TRY(sum_sources(state, x, (summation_pass){.surface = state->product, .digits = state->digits}));
+    return sparse_apply(&system->rows, state->call, state->product, system->diagonal, x, y);
+}
+
+static bae_status apply_preconditioner(void *user, const double *x, double *y) {
+    refinement *state = user;
+    return preconditioner_apply(&state->plan->inverse, state->call, x, y, state->scratch);
+}
+
+static bae_status record_step(void *user, double residual) {
+    refinement *state = user;
+    if (!memory_reserve(&state->history, &state->history_capacity, state->iterations + 1, sizeof(double))) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    double relative = residual / state->reference;
+    state->history[state->iterations++] = relative;
+    state->call->progress.iterations = state->iterations;
+    state->call->progress.residuals = state->history;
+    return task_progress(state->call, relative < 1 ? log(relative) / log(state->tolerance) : 0);
+}
+
+/* r = V g − D q − R u */
+static bae_status update_residual(refinement *state) {
+    const boundary_system *system = &state->plan->system;
+    size_t n = unknown_count(state);
+    TRY(sparse_apply(&system->rows, state->call, state->at_targets, system->diagonal, state->q, state->r));
+    for (size_t i = 0; i < n; i++) {
+        state->r[i] = state->data[i] - state->r[i];
+    }
+    state->residual = vector_norm(n, state->r);
+    if (!isfinite(state->residual)) {
+        return error_set(state->call->error, BAE_NOT_FINITE, "",
+                         "The solution overflows double precision. Rescale f and the boundary data.");
+    }
+    return BAE_OK;
+}
+
+static bae_status evaluate(refinement *state) {
+    state->drift = 0;
+    TRY(sum_sources(state, state->q,
+                    (summation_pass){.volume_sources = state->load, .volume = state->u, .surface = state->at_targets}));
+    return update_residual(state);
+}
+
+/* With q = 0, and only as exactly as the first cycle needs. Leaves u itself unset. */
+static bae_status evaluate_start(refinement *state) {
+    state->drift = INFINITY;
+    if (state->load) {
+        TRY(sum_sources(
+            state, NULL,
+            (summation_pass){.volume_sources = state->load, .surface = state->at_targets, .digits = state->digits}));
+    } else {
+        memset(state->at_targets, 0, state->plan->system.targets.count * sizeof(double));
+    }
+    return update_residual(state);
+}
+
+/* After q has moved by `step`. A small step is added in single precision, at half the cost of evaluating afresh. */
+static bae_status evaluate_step(refinement *state) {
+    size_t targets = state->plan->system.targets.count;
+    double size = vector_largest(targets, state->at_targets), allowed = 0.1 * state->tolerance * size;
+    double expected = SINGLE_ERROR * size * state->residual / state->reference;
+    if (state->digits == PRECISION_DOUBLE || !(state->drift + expected < allowed)) {
+        return evaluate(state);
+    }
+    memset(state->product, 0, targets * sizeof(double));
+    TRY(sum_sources(
+        state, state->step,
+        (summation_pass){.volume = state->u, .surface = state->product, .add = true, .digits = PRECISION_SINGLE}));
+    state->drift += SINGLE_ERROR * vector_largest(targets, state->product);
+    vectors()->add_scaled(targets, 1, state->product, state->at_targets);
+    return state->drift < 10 * allowed ? update_residual(state) : evaluate(state);
+}
+
+/* What rounding alone can leave in the residual: every value of u is uncertain by some units of the largest one. */
+static double rounding_floor(refinement *state) {
+    const boundary_system *system = &state->plan->system;
+    double size = fmax(vector_largest(state->plan->region.node_count, state->u),
+                       vector_largest(system->targets.count, state->at_targets));
+    for (size_t i = 0; i < unknown_count(state); i++) {
+        sparse_row row = sparse_get(&system->rows, i);
+        state->step[i] = fabs(state->data[i]);
+        for (size_t at = 0; at < row.count; at++) {
+            state->step[i] += size * fabs(row.values[at]);
+        }
+    }
+    return 32 * DBL_EPSILON * vector_norm(unknown_count(state), state->step);
+}
+
+static bae_status run_cycle(refinement *state, double goal) {
+    /* Below this, GMRES's own estimate runs on while the true residual stands still. */
+    double gain = state->digits == PRECISION_SINGLE ? SINGLE_GAIN : 4 * DBL_EPSILON, reached = 0;
+    double needed = 0.9 * goal / state->residual;
+    /* Two cycles of equal gain beat a long one and a short one. */
+    double asked = needed >= gain ? needed : state->digits == PRECISION_SINGLE ? fmax(gain, sqrt(needed)) : gain;
+    gmres_operator op = {state, apply_system, state->plan->choice.precondition ? apply_preconditioner : NULL,
+                         record_step};
+    TRY(gmres_cycle(state->krylov, state->call, &op, state->r, asked * state->residual,
+                    state->max_iterations - state->iterations, state->step, &reached));
+    vectors()->add_scaled(unknown_count(state), 1, state->step, state->q);
+    return evaluate_step(state);
+}
+
+static bae_status give_up(const refinement *state) {
+    bool at_limit = state->iterations >= state->max_iterations;
+    return error_set(state->call->error, BAE_NOT_CONVERGED, at_limit ? "solver/max_iterations" : "solver/tolerance",
+                     "After %zu iterations the relative residual is %.2g, and the tolerance is %.2g. %s%s",
+                     state->iterations, state->residual / state->reference, state->tolerance,
+                     at_limit ? "Raise solver.max_iterations"
+                              : "It has stopped falling. Try another N, so that the grid resolves the shape",
+                     state->plan->choice.precondition ? "." : ", or turn solver.precondition on.");
+}
+
+bae_status refinement_run(refinement *state) {
+    bool is_first = state->reference == 0;
+    TRY(is_first ? evaluate_start(state) : evaluate(state));
+    if (is_first && state->residual == 0) {
+        TRY(evaluate(state));
+    }
+    state->reference = is_first ? state->residual : state->reference;
+    const double goal = state->tolerance * state->reference;
+    for (int stalls = 0; state->residual > goal;) {
+        if (state->iterations >= state->max_iterations || stalls == 3) {
+            return give_up(state);
+        }
+        double before = state->residual;
+        size_t began = state->iterations;
+        TRY(run_cycle(state, goal));
+        if (state->residual <= goal || state->residual < 0.05 * before) {
+            continue;
+        }
+        if (state->residual <= rounding_floor(state)) {
+            task_warn(state->call, "rounding-limit",
+                      "Rounding stopped the relative residual at %.2g, short of the tolerance of %.2g. The solution "
+                      "is as exact as double precision allows.",
+                      state->residual / state->reference, state->tolerance);
+            return BAE_OK;
+        }
+        bool was_full = state->iterations - began == state->cycle_length;
+        stalls = state->residual > (was_full ? 0.99 : 0.5) * before ? stalls + 1 : 0;
+        state->digits = PRECISION_DOUBLE;
+    }
+    return BAE_OK;
+}

@@ -1,0 +1,97 @@
+#include "solve/window.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+
+static double longest_side(const interval box[3]) {
+    return fmax(box[0].high - box[0].low, fmax(box[1].high - box[1].low, box[2].high - box[2].low));
+}
+
+/* The number with the fewest digits within `slack` of x. */
+static double roundest_near(double x, double slack) {
+    if (fabs(x) <= slack) {
+        return 0;
+    }
+    for (int exponent = (int)floor(log10(fabs(x))), tries = 0; tries < DBL_DIG; exponent--, tries++) {
+        double power = pow(10, abs(exponent));
+        double rounded = exponent < 0 ? round(x * power) / power : round(x / power) * power;
+        if (fabs(rounded - x) <= slack) {
+            return rounded;
+        }
+    }
+    return x;
+}
+
+/* A box of round numbers a few percent larger than the shape. For odd N its centre is a node. */
+static void surround(const interval bounds[3], int n, interval box[3]) {
+    double side = longest_side(bounds), centre[3], reach[3], half = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        double width = bounds[axis].high - bounds[axis].low;
+        centre[axis] = roundest_near(bounds[axis].low + width / 2, fmin(0.012 * side, 0.1 * width));
+        reach[axis] = fmax(bounds[axis].high - centre[axis], centre[axis] - bounds[axis].low) + 0.01 * side;
+        half = fmax(half, reach[axis]);
+    }
+    half = roundest_near(1.04 * half, 0.04 * half);
+    double h = 2 * half / (n + 1);
+    for (int axis = 0; axis < 3; axis++) {
+        double own = fmin(half, h * ceil(reach[axis] / h));
+        box[axis] = (interval){centre[axis] - own, centre[axis] + own};
+    }
+}
+
+static bae_status check_step(const placement *place, double sigma, const char *field, task *call) {
+    if (!(place->h > 1 / LIMIT_SCALE && place->h < LIMIT_SCALE)) {
+        return error_set(call->error, BAE_INVALID_JOB, field,
+                         "The grid step would be %g, outside the range %g to %g. Choose another unit of length.",
+                         place->h, 1 / LIMIT_SCALE, LIMIT_SCALE);
+    }
+    if (!(sigma * place->h * place->h < LIMIT_SCALE)) {
+        return error_set(call->error, BAE_TOO_LARGE, "sigma", "σh² is %g, and the limit is %g. Rescale the equation.",
+                         sigma * place->h * place->h, LIMIT_SCALE);
+    }
+    double farthest = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        farthest = fmax(farthest, fmax(fabs(place->box[axis].low), fabs(place->box[axis].high)));
+    }
+    double blur = DBL_EPSILON * farthest / place->h;
+    if (blur > 1e-3) {
+        return error_set(call->error, BAE_INVALID_JOB, field,
+                         "A grid step of %g is lost to rounding at coordinates as large as %g. Move the origin to "
+                         "the shape.",
+                         place->h, farthest);
+    }
+    if (blur > 1e-7) {
+        task_warn(call, "far-from-origin",
+                  "At coordinates as large as %g, rounding moves points by %.1g of a grid step, which limits the "
+                  "accuracy. Move the origin to the shape.",
+                  farthest, blur);
+    }
+    return BAE_OK;
+}
+
+bae_status placement_find(const shape *solid, const settings *choice, task *call, placement *place) {
+    if (choice->has_box) {
+        *place = (placement){.box = {choice->box[0], choice->box[1], choice->box[2]}};
+    } else {
+        TRY(shape_bounds(solid, call, place->bounds));
+        surround(place->bounds, choice->n, place->box);
+    }
+    place->h = longest_side(place->box) / (choice->n + 1);
+    TRY(check_step(place, choice->sigma, choice->has_box ? "box" : "geometry", call));
+    return choice->has_box ? shape_bounds_within(solid, place->box, place->h, call, place->bounds) : BAE_OK;
+}
+
+lattice placement_window(const placement *place, double h) {
+    lattice window = {.h = h};
+    for (int axis = 0; axis < 3; axis++) {
+        const interval box = place->box[axis], bounds = place->bounds[axis];
+        window.low[axis] = box.low;
+        window.first[axis] = (int)floor((fmax(bounds.low, box.low) - box.low) / h) - 1;
+        window.size[axis] = (int)ceil((fmin(bounds.high, box.high) - box.low) / h) + 2 - window.first[axis];
+    }
+    return window;
+}

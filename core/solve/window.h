@@ -1,0 +1,18 @@
+/* From a shape and N to the lattice, and to the window on it that holds the shape. */
+#ifndef BAE_SOLVE_WINDOW_H
+#define BAE_SOLVE_WINDOW_H
+
+#include "solve/problem.h"
+
+typedef struct {
+    interval box[3];    /* the user's, or one found for the shape */
+    interval bounds[3]; /* of the shape */
+    double h;
+} placement;
+
+bae_status placement_find(const shape *solid, const settings *choice, task *call, placement *place);
+
+/* The bounds and a layer to spare, on the box's lattice with step h. */
+lattice placement_window(const placement *place, double h);
+
+#endif
