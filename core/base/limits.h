@@ -20,6 +20,25 @@ enum {
     LIMIT_TAPE_LENGTH = 1000000,
     /* Names are looked up one by one. */
     LIMIT_PARAMETERS = 1000,
+
+    /* Shapes are sought within 2^this of the origin, where the square of a coordinate is still finite. */
+    LIMIT_WORLD_OCTAVES = 500,
+    /* A bound is proved out to 2^this times the shape's size. No grid resolves two pieces that are farther apart. */
+    LIMIT_HORIZON_OCTAVES = 14,
+    /* Boxes tried for one side of a bounding box: some 20 ms, and a hundred times what a smooth shape needs. */
+    LIMIT_BOUND_BOXES = 60000,
+    /* Boxes tried in search of one inside point. A descent from size 1 to 1e-150 takes 3000. */
+    LIMIT_SEARCH_BOXES = 8000,
+    /* Boxes tried for the sake of a warning, which must not slow a small job. */
+    LIMIT_GLANCE_BOXES = 200,
+    /* Boxes tried in all for a part of the shape that holds no node: about a millisecond. */
+    LIMIT_MISSED_PART_BOXES = 4000,
+    /* Halvings of an edge in search of a wall: one of 1e-9 of the grid step is still found. */
+    LIMIT_WALL_DEPTH = 32,
+    /* With more undecided pieces than this on one edge, intervals are not closing in on anything. */
+    LIMIT_WALL_PIECES = 8,
+    /* Earlier crossings sought on one edge. sin(1/x) has no end of them. */
+    LIMIT_EDGE_CROSSINGS = 16,
 };
 
 /* Nodes of the grid around the shape, each line rounded up to 64: their keys have 32 bits. About N = 1600 for a cube.

@@ -10,6 +10,11 @@ typedef struct shape shape;
 
 /* The solid where `phi` is negative. It retains the tape. */
 bae_status shape_from_formula(const expr *phi, shape **solid);
+/*
+ * The space around a solid: where its formula is positive. Its bounds are still those of the solid. Its trace keeps
+ * the whole window as the grid, allows inside nodes on the rim, and makes no cut for an edge that leaves the window.
+ */
+bae_status shape_complement(const shape *solid, shape **around);
 /* One more owner, from any thread; each calls shape_release. Both accept NULL. */
 shape *shape_retain(const shape *solid);
 void shape_release(shape *solid);
@@ -34,5 +39,12 @@ bae_status shape_bounds_within(const shape *solid, const interval box[3], double
  * the domain. Never clips: BAE_DOMAIN_LEAVES_BOX if a node on the window's rim is inside.
  */
 bae_status shape_trace(const shape *solid, const lattice *window, task *call, domain *region);
+
+/*
+ * Unit normals that point out of the domain, at points on its surface. Each is given as three arrays of `count`
+ * values: x, y and z. `h` is the grid step. Fails with BAE_NOT_FINITE where the surface has no direction.
+ */
+bae_status shape_normals(const shape *solid, task *call, size_t count, const double *const positions[3], double h,
+                         double *const normals[3]);
 
 #endif

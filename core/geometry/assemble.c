@@ -1,0 +1,184 @@
+#include "geometry/assemble.h"
+
+#include <limits.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+
+bool domain_find_inside(const domain *region, const int begin[3], const int end[3], int node[3]) {
+    const lattice *grid = &region->grid;
+    int from[3], to[3];
+    for (int axis = 0; axis < 3; axis++) {
+        from[axis] = begin[axis] > 0 ? begin[axis] : 0;
+        to[axis] = end[axis] < grid->size[axis] ? end[axis] : grid->size[axis];
+    }
+    for (node[2] = from[2]; node[2] < to[2]; node[2]++) {
+        for (node[1] = from[1]; node[1] < to[1]; node[1]++) {
+            const uint8_t *line = region->flags + lattice_index(grid, 0, node[1], node[2]);
+            for (node[0] = from[0]; node[0] < to[0]; node[0]++) {
+                if (line[node[0]] & NODE_INSIDE) {
+                    return true;
+                }
+            }
+        }
+    }
+    return false;
+}
+
+bae_status domain_check_rim(const domain *region, bae_error *error) {
+    const lattice *grid = &region->grid;
+    for (int direction = 0; direction < DIRECTIONS; direction++) {
+        int axis = direction_axis(direction), begin[3] = {0}, end[3] = {INT_MAX, INT_MAX, INT_MAX}, node[3];
+        begin[axis] = direction_sign(direction) > 0 ? grid->size[axis] - 1 : 0;
+        end[axis] = begin[axis] + 1;
+        if (domain_find_inside(region, begin, end, node)) {
+            return error_set(error, BAE_DOMAIN_LEAVES_BOX, "box",
+                             "The shape goes on past the box at (%.6g, %.6g, %.6g). Give a larger box.",
+                             lattice_coordinate(grid, 0, node[0]), lattice_coordinate(grid, 1, node[1]),
+                             lattice_coordinate(grid, 2, node[2]));
+        }
+    }
+    return BAE_OK;
+}
+
+/* Every outermost inside node has a cut, so the cuts give the bounding box. */
+static lattice tight_grid(const lattice *window, const cut_list *lists, int list_count) {
+    int low[3] = {INT16_MAX, INT16_MAX, INT16_MAX}, high[3] = {0};
+    for (int list = 0; list < list_count; list++) {
+        for (size_t at = 0; at < lists[list].count; at++) {
+            const int16_t *node = lists[list].cuts[at].node;
+            for (int axis = 0; axis < 3; axis++) {
+                low[axis] = node[axis] < low[axis] ? node[axis] : low[axis];
+                high[axis] = node[axis] > high[axis] ? node[axis] : high[axis];
+            }
+        }
+    }
+    lattice grid = *window;
+    for (int axis = 0; axis < 3; axis++) {
+        grid.first[axis] += low[axis] - 1;
+        grid.size[axis] = high[axis] - low[axis] + 3;
+    }
+    return grid;
+}
+
+static bool append_runs(domain *region, size_t *capacity, const uint8_t *line) {
+    const uint8_t *end = line + region->grid.size[0], *from = memchr(line, NODE_INSIDE, (size_t)(end - line));
+    while (from) {
+        const uint8_t *to = memchr(from, 0, (size_t)(end - from));
+        to = to ? to : end;
+        if (!memory_reserve(&region->runs, capacity, region->run_count + 1, sizeof(run))) {
+            return false;
+        }
+        region->runs[region->run_count++] = (run){(int32_t)(from - line), (int32_t)(to - line), region->node_count};
+        region->node_count += (size_t)(to - from);
+        from = memchr(to, NODE_INSIDE, (size_t)(end - to));
+    }
+    return true;
+}
+
+/* Moves each line of flags from its place in the window to its place in the grid, never later, and lists its runs. */
+static bae_status gather_lines(domain *region, const lattice *window, const int shift[3], task *call) {
+    const lattice *grid = &region->grid;
+    size_t capacity = 0;
+    region->line_runs = ALLOCATE(uint64_t, lattice_line(grid, 0, grid->size[2]) + 1);
+    if (!region->line_runs) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    region->line_runs[0] = 0;
+    for (int k = 0; k < grid->size[2]; k++) {
+        TRY(task_progress(call, 0));
+        for (int j = 0; j < grid->size[1]; j++) {
+            uint8_t *line = region->flags + lattice_index(grid, 0, j, k);
+            memmove(line, region->flags + lattice_index(window, shift[0], j + shift[1], k + shift[2]),
+                    (size_t)grid->size[0]);
+            if (!append_runs(region, &capacity, line)) {
+                return BAE_OUT_OF_MEMORY;
+            }
+            region->line_runs[lattice_line(grid, j, k) + 1] = region->run_count;
+        }
+    }
+    return BAE_OK;
+}
+
+static size_t line_of(const lattice *grid, const cut *edge) {
+    return lattice_line(grid, edge->node[1], edge->node[2]);
+}
+
+static size_t place_in_line(const cut *edge) {
+    return (size_t)edge->node[0] * DIRECTIONS + (size_t)edge->direction;
+}
+
+static void counts_to_starts(size_t *counts, size_t length) {
+    for (size_t at = 0, total = 0; at < length; at++) {
+        total += counts[at];
+        counts[at] = total - counts[at];
+    }
+}
+
+/* A radix sort in two passes: by place in the line, then by line. */
+static bae_status sort_cuts(domain *region, cut_list *lists, int list_count, const int shift[3]) {
+    const lattice *grid = &region->grid;
+    size_t places = (size_t)grid->size[0] * DIRECTIONS, lines = lattice_line(grid, 0, grid->size[2]);
+    size_t *place_starts = ZEROED(size_t, places + lines);
+    cut *by_place = ALLOCATE(cut, region->cut_count);
+    if (place_starts && by_place) {
+        size_t *line_starts = place_starts + places;
+        for (int list = 0; list < list_count; list++) {
+            for (size_t at = 0; at < lists[list].count; at++) {
+                cut *edge = &lists[list].cuts[at];
+                for (int axis = 0; axis < 3; axis++) {
+                    edge->node[axis] = (int16_t)(edge->node[axis] - shift[axis]);
+                }
+                place_starts[place_in_line(edge)]++;
+                line_starts[line_of(grid, edge)]++;
+            }
+        }
+        counts_to_starts(place_starts, places);
+        counts_to_starts(line_starts, lines);
+        for (int list = 0; list < list_count; list++) {
+            for (size_t at = 0; at < lists[list].count; at++) {
+                by_place[place_starts[place_in_line(&lists[list].cuts[at])]++] = lists[list].cuts[at];
+            }
+            memory_free(lists[list].cuts);
+            lists[list] = (cut_list){0};
+        }
+        region->cuts = ALLOCATE(cut, region->cut_count);
+        for (size_t at = 0; region->cuts && at < region->cut_count; at++) {
+            region->cuts[line_starts[line_of(grid, &by_place[at])]++] = by_place[at];
+        }
+    }
+    memory_free(place_starts);
+    memory_free(by_place);
+    return region->cuts ? BAE_OK : BAE_OUT_OF_MEMORY;
+}
+
+static void flag_cuts(domain *region) {
+    const lattice *grid = &region->grid;
+    const ptrdiff_t strides[3] = {1, grid->size[0], (ptrdiff_t)grid->size[0] * grid->size[1]};
+    for (size_t at = 0; at < region->cut_count; at++) {
+        const cut *edge = &region->cuts[at];
+        uint8_t *flag = region->flags + lattice_index(grid, edge->node[0], edge->node[1], edge->node[2]);
+        *flag |= (uint8_t)(1 << edge->direction);
+        region->twice_cut_count +=
+            flag[direction_sign(edge->direction) * strides[direction_axis(edge->direction)]] != 0;
+    }
+}
+
+bae_status domain_assemble(domain *region, cut_list *lists, int list_count, bool crop, task *call) {
+    const lattice window = region->grid;
+    if (crop) {
+        region->grid = tight_grid(&window, lists, list_count);
+    }
+    int shift[3];
+    for (int axis = 0; axis < 3; axis++) {
+        shift[axis] = region->grid.first[axis] - window.first[axis];
+    }
+    for (int list = 0; list < list_count; list++) {
+        region->cut_count += lists[list].count;
+    }
+    TRY(gather_lines(region, &window, shift, call));
+    TRY(sort_cuts(region, lists, list_count, shift));
+    flag_cuts(region);
+    return BAE_OK;
+}

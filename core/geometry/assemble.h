@@ -1,0 +1,25 @@
+/* From marked nodes and loose cuts to a domain, for any kind of shape. */
+#ifndef BAE_GEOMETRY_ASSEMBLE_H
+#define BAE_GEOMETRY_ASSEMBLE_H
+
+#include "base/task.h"
+#include "geometry/domain.h"
+
+typedef struct {
+    cut *cuts;
+    size_t count, capacity;
+} cut_list;
+
+/* Whether a node from `begin` to `end`-1 is inside, and the first that is. The range is clipped to the grid. */
+bool domain_find_inside(const domain *region, const int begin[3], const int end[3], int node[3]);
+
+/* BAE_DOMAIN_LEAVES_BOX if a node on the rim of the grid is inside. */
+bae_status domain_check_rim(const domain *region, bae_error *error);
+
+/*
+ * Completes a domain that has only its grid and its NODE_INSIDE flags. The lists hold every cut once, in any order,
+ * and at least one; they are freed on the way. With `crop`, the grid shrinks to the inside nodes and one layer more.
+ */
+bae_status domain_assemble(domain *region, cut_list *lists, int list_count, bool crop, task *call);
+
+#endif

@@ -1,0 +1,43 @@
+#include "geometry/formula.h"
+
+#include "base/memory.h"
+#include "geometry/shape_kind.h"
+
+typedef struct {
+    shape base;
+    expr *phi;
+} formula_shape;
+
+const expr *formula_of(const shape *solid) {
+    return ((const formula_shape *)solid)->phi;
+}
+
+static void formula_destroy(shape *solid) {
+    expr_release(((formula_shape *)solid)->phi);
+    memory_free(solid);
+}
+
+static bool formula_equal(const shape *a, const shape *b) {
+    return expr_equal(formula_of(a), formula_of(b));
+}
+
+static const shape_kind formula_kind = {
+    .destroy = formula_destroy,
+    .equal = formula_equal,
+    .bounds = formula_bounds,
+    .bounds_within = formula_bounds_within,
+    .trace = formula_trace,
+    .normals = formula_normals,
+};
+
+bae_status shape_from_formula(const expr *phi, shape **solid) {
+    formula_shape *made = ZEROED(formula_shape, 1);
+    *solid = (shape *)made;
+    if (!made) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    made->base.kind = &formula_kind;
+    atomic_init(&made->base.owners, 1);
+    made->phi = expr_retain(phi);
+    return BAE_OK;
+}

@@ -1,0 +1,192 @@
+/* Normals of a formula's surface: from the gradient where φ bears it out, and from the sign alone elsewhere. */
+#include <float.h>
+#include <math.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "geometry/formula.h"
+#include "geometry/roots.h"
+
+enum { CHUNK = 256, NEIGHBOURS = 27 };
+
+typedef struct {
+    probe phi;
+    expr_evaluator *gradient;
+    double slopes[3 * CHUNK], lengths[CHUNK], moved[3][CHUNK], sides[2][CHUNK];
+    roots batch;
+} normal_finder;
+
+typedef struct {
+    size_t count;
+    const double *const *positions;
+    double *const *normals;
+    double h;
+    normal_finder *finders;
+} normal_work;
+
+/* Scales to length 1 without overflow, and gives the old length. NaN if there is no direction. */
+static double normalise(double vector[3]) {
+    double largest = fmax(fabs(vector[0]), fmax(fabs(vector[1]), fabs(vector[2]))), squares = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        vector[axis] /= largest;
+        squares += vector[axis] * vector[axis];
+    }
+    double length = sqrt(squares);
+    for (int axis = 0; axis < 3; axis++) {
+        vector[axis] /= length;
+    }
+    return length * largest;
+}
+
+static double reach_of(const double point[3], double h) {
+    return fabs(point[0]) + fabs(point[1]) + fabs(point[2]) + h;
+}
+
+/* Small beside any feature that the grid resolves, and large beside rounding. */
+static double probe_step(const double point[3], double h) {
+    return fmax(1e-4 * h, 256 * DBL_EPSILON * reach_of(point, h));
+}
+
+/* The sum of the directions to those of the 26 neighbours that are outside. */
+static void rough_normal(normal_finder *finder, const double point[3], double step, double normal[3]) {
+    double offsets[3][NEIGHBOURS], moved[3][NEIGHBOURS], values[NEIGHBOURS];
+    for (int at = 0; at < NEIGHBOURS; at++) {
+        for (int axis = 0, rest = at; axis < 3; axis++, rest /= 3) {
+            offsets[axis][at] = rest % 3 - 1;
+            moved[axis][at] = point[axis] + step * offsets[axis][at];
+        }
+    }
+    probe_points(&finder->phi, NEIGHBOURS, (const double *const[]){moved[0], moved[1], moved[2]}, values);
+    for (int axis = 0; axis < 3; axis++) {
+        normal[axis] = 0;
+        for (int at = 0; at < NEIGHBOURS; at++) {
+            normal[axis] += values[at] < 0 ? 0 : offsets[axis][at];
+        }
+    }
+}
+
+/* Takes the surface as a height along the rough normal's main axis, and differences four crossings around the point. */
+static void refine_normal(normal_finder *finder, const double point[3], double h, double normal[3]) {
+    int up = fabs(normal[1]) > fabs(normal[0]);
+    up = fabs(normal[2]) > fabs(normal[up]) ? 2 : up;
+    double sign = copysign(1, normal[up]), step = probe_step(point, h), across[4];
+    roots_begin(&finder->batch, up, reach_of(point, h));
+    for (int line = 0; line < 4; line++) {
+        int axis = (up + 1 + line / 2) % 3;
+        double moved[3] = {point[0], point[1], point[2]};
+        across[line] = moved[axis] += line & 1 ? step : -step;
+        moved[up] = point[up] - 4 * sign * step;
+        sample inside = {moved[up], probe_point(&finder->phi, moved)};
+        moved[up] = point[up] + 4 * sign * step;
+        sample outside = {moved[up], probe_point(&finder->phi, moved)};
+        if (!(inside.value < 0) || outside.value < 0) {
+            return;
+        }
+        roots_add(&finder->batch, moved, inside, outside, inside);
+    }
+    roots_solve(&finder->batch, &finder->phi);
+    const double *height = finder->batch.root;
+    normal[up] = sign;
+    normal[(up + 1) % 3] = -sign * (height[1] - height[0]) / (across[1] - across[0]);
+    normal[(up + 2) % 3] = -sign * (height[3] - height[2]) / (across[3] - across[2]);
+}
+
+static void point_at(const normal_work *work, size_t index, double point[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        point[axis] = work->positions[axis][index];
+    }
+}
+
+static void store_normal(const normal_work *work, size_t index, const double normal[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        work->normals[axis][index] = normal[axis];
+    }
+}
+
+static void gradient_normals(const normal_work *work, normal_finder *finder, size_t first, size_t count) {
+    expr_points points = {
+        .count = count,
+        .position = {work->positions[0] + first, work->positions[1] + first, work->positions[2] + first}};
+    expr_evaluate_points(finder->gradient, &points, finder->slopes);
+    double sign = finder->phi.negated ? -1 : 1;
+    for (size_t at = 0; at < count; at++) {
+        double normal[3];
+        for (size_t axis = 0; axis < 3; axis++) {
+            normal[axis] = sign * finder->slopes[axis * count + at];
+        }
+        finder->lengths[at] = normalise(normal);
+        store_normal(work, first + at, normal);
+    }
+}
+
+/* φ a small step behind and ahead of each point, along its normal. */
+static void sample_sides(const normal_work *work, normal_finder *finder, size_t first, size_t count) {
+    for (int side = 0; side < 2; side++) {
+        for (size_t at = 0; at < count; at++) {
+            double point[3];
+            point_at(work, first + at, point);
+            double step = isnan(finder->lengths[at]) ? 0 : (2 * side - 1) * probe_step(point, work->h);
+            for (int axis = 0; axis < 3; axis++) {
+                finder->moved[axis][at] = point[axis] + (step == 0 ? 0 : step * work->normals[axis][first + at]);
+            }
+        }
+        probe_points(&finder->phi, count, (const double *const[]){finder->moved[0], finder->moved[1], finder->moved[2]},
+                     finder->sides[side]);
+    }
+}
+
+static bae_status find_chunk(void *shared, size_t chunk, int thread) {
+    const normal_work *work = shared;
+    normal_finder *finder = &work->finders[thread];
+    size_t first = chunk * CHUNK, count = work->count - first < CHUNK ? work->count - first : CHUNK;
+    gradient_normals(work, finder, first, count);
+    sample_sides(work, finder, first, count);
+    for (size_t at = 0; at < count; at++) {
+        double point[3], normal[3];
+        point_at(work, first + at, point);
+        /* The rise across the surface over what the gradient predicts: 1 if smooth, 1/2 on an edge, huge at a jump. */
+        double step = probe_step(point, work->h);
+        double agreement = (finder->sides[1][at] - finder->sides[0][at]) / finder->lengths[at] / (2 * step);
+        if (!(agreement > 0.25 && agreement < 4)) {
+            rough_normal(finder, point, step, normal);
+            refine_normal(finder, point, work->h, normal);
+            if (!isnan(normalise(normal)) || agreement > 4) {
+                store_normal(work, first + at, normal);
+            }
+        }
+    }
+    return BAE_OK;
+}
+
+static bae_status check_normals(const normal_work *work, bae_error *error) {
+    for (size_t at = 0; at < work->count; at++) {
+        if (isnan(work->normals[0][at])) {
+            return error_set(error, BAE_NOT_FINITE, "geometry",
+                             "The surface has no normal at (%.6g, %.6g, %.6g). Give the shape some thickness there.",
+                             work->positions[0][at], work->positions[1][at], work->positions[2][at]);
+        }
+    }
+    return BAE_OK;
+}
+
+bae_status formula_normals(const shape *solid, bool exterior, task *call, size_t count,
+                           const double *const positions[3], double h, double *const normals[3]) {
+    expr *gradient = NULL;
+    TRY(expr_gradient(formula_of(solid), "geometry", &gradient, call->error));
+    normal_work work = {count, positions, normals, h, ZEROED(normal_finder, (size_t)call->threads)};
+    bool ready = work.finders != NULL;
+    for (int thread = 0; ready && thread < call->threads; thread++) {
+        normal_finder *finder = &work.finders[thread];
+        finder->phi = (probe){expr_evaluator_create(formula_of(solid)), exterior};
+        finder->gradient = expr_evaluator_create(gradient);
+        ready = finder->phi.evaluator && finder->gradient;
+    }
+    bae_status status = ready ? task_for(call, (count + CHUNK - 1) / CHUNK, find_chunk, &work) : BAE_OUT_OF_MEMORY;
+    for (int thread = 0; work.finders && thread < call->threads; thread++) {
+        expr_evaluator_destroy(work.finders[thread].phi.evaluator);
+        expr_evaluator_destroy(work.finders[thread].gradient);
+    }
+    memory_free(work.finders);
+    expr_release(gradient);
+    return status == BAE_OK ? check_normals(&work, call->error) : status;
+}
