@@ -1,12 +1,16 @@
 #include "geometry/assemble.h"
 
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/memory.h"
 
-bool domain_find_inside(const domain *region, const int begin[3], const int end[3], int node[3]) {
+/* Parts that touch at one node meet on three edges at most. */
+enum { SEAM_EDGES = 4 };
+
+bool domain_find_flag(const domain *region, uint8_t flags, const int begin[3], const int end[3], int node[3]) {
     const lattice *grid = &region->grid;
     int from[3], to[3];
     for (int axis = 0; axis < 3; axis++) {
@@ -17,7 +21,7 @@ bool domain_find_inside(const domain *region, const int begin[3], const int end[
         for (node[1] = from[1]; node[1] < to[1]; node[1]++) {
             const uint8_t *line = region->flags + lattice_index(grid, 0, node[1], node[2]);
             for (node[0] = from[0]; node[0] < to[0]; node[0]++) {
-                if (line[node[0]] & NODE_INSIDE) {
+                if (line[node[0]] & flags) {
                     return true;
                 }
             }
@@ -32,7 +36,7 @@ bae_status domain_check_rim(const domain *region, bae_error *error) {
         int axis = direction_axis(direction), begin[3] = {0}, end[3] = {INT_MAX, INT_MAX, INT_MAX}, node[3];
         begin[axis] = direction_sign(direction) > 0 ? grid->size[axis] - 1 : 0;
         end[axis] = begin[axis] + 1;
-        if (domain_find_inside(region, begin, end, node)) {
+        if (domain_find_flag(region, NODE_INSIDE, begin, end, node)) {
             return error_set(error, BAE_DOMAIN_LEAVES_BOX, "box",
                              "The shape goes on past the box at (%.6g, %.6g, %.6g). Give a larger box.",
                              lattice_coordinate(grid, 0, node[0]), lattice_coordinate(grid, 1, node[1]),
@@ -165,6 +169,46 @@ static void flag_cuts(domain *region) {
     }
 }
 
+static int compare_cuts(const void *first, const void *second) {
+    const cut *a = first, *b = second;
+    for (int axis = 2; axis >= 0; axis--) {
+        if (a->node[axis] != b->node[axis]) {
+            return a->node[axis] - b->node[axis];
+        }
+    }
+    return a->direction - b->direction;
+}
+
+static bool ends_on_node(const cut *edge) {
+    return edge && edge->theta > 1 - 1e-9;
+}
+
+/* Whether the domain stops at the far node and starts again right behind it. */
+static bool meets_seam(const domain *region, const cut *edge) {
+    if (direction_sign(edge->direction) < 0 || !ends_on_node(edge)) {
+        return false;
+    }
+    cut facing = *edge;
+    facing.node[direction_axis(edge->direction)] += 2;
+    facing.direction = (int16_t)direction_opposite(edge->direction);
+    return ends_on_node(bsearch(&facing, region->cuts, region->cut_count, sizeof facing, compare_cuts));
+}
+
+/* Two parts that share a face are one piece or two, as the nodes happen to fall. That is seldom what was meant. */
+static void warn_of_seam(const domain *region, task *call) {
+    for (size_t at = 0, seen = 0; at < region->cut_count; at++) {
+        if (meets_seam(region, &region->cuts[at]) && ++seen == SEAM_EDGES) {
+            double point[3];
+            cut_position(&region->grid, &region->cuts[at], point);
+            task_warn(call, "wall-without-thickness",
+                      "Two parts of the shape touch at (%.6g, %.6g, %.6g), and the nodes between them count as a "
+                      "boundary. Let the parts overlap to join them, or leave a gap to part them on every grid.",
+                      point[0], point[1], point[2]);
+            return;
+        }
+    }
+}
+
 bae_status domain_assemble(domain *region, cut_list *lists, int list_count, bool crop, task *call) {
     const lattice window = region->grid;
     if (crop) {
@@ -180,5 +224,6 @@ bae_status domain_assemble(domain *region, cut_list *lists, int list_count, bool
     TRY(gather_lines(region, &window, shift, call));
     TRY(sort_cuts(region, lists, list_count, shift));
     flag_cuts(region);
+    warn_of_seam(region, call);
     return BAE_OK;
 }

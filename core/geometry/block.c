@@ -238,10 +238,17 @@ static void note_undefined_cuts(block_tracer *tracer, size_t first) {
     }
 }
 
-bae_status block_trace(block_tracer *tracer, const node_range *nodes, bool *barren) {
+bae_status block_trace(block_tracer *tracer, const node_range *nodes, bool *doubtful) {
+    interval box[3];
+    node_range_box(&tracer->region->grid, nodes, box);
+    tracer->reach = box_reach(box);
+    expr_range range;
+    probe_bound_with_slopes(&tracer->phi, box, &range);
+    /* Where φ is monotone along every axis, its extremes are at nodes. */
+    *doubtful =
+        !slope_is_monotone(range.slope[0]) || !slope_is_monotone(range.slope[1]) || !slope_is_monotone(range.slope[2]);
     evaluate_nodes(tracer, nodes);
-    *barren = !mark_nodes(tracer);
-    if (*barren) {
+    if (!mark_nodes(tracer)) {
         return BAE_OK;
     }
     cut_list *found = &tracer->found;
@@ -249,11 +256,6 @@ bae_status block_trace(block_tracer *tracer, const node_range *nodes, bool *barr
     if (!memory_reserve(&found->cuts, &found->capacity, first + (size_t)DIRECTIONS * ROOTS_CAPACITY, sizeof(cut))) {
         return BAE_OUT_OF_MEMORY;
     }
-    interval box[3];
-    node_range_box(&tracer->region->grid, nodes, box);
-    tracer->reach = box_reach(box);
-    expr_range range;
-    probe_bound_with_slopes(&tracer->phi, box, &range);
     for (int axis = 0; axis < 3; axis++) {
         cut_sign_changes(tracer, axis);
         if (!slope_is_monotone(range.slope[axis])) {
@@ -261,5 +263,6 @@ bae_status block_trace(block_tracer *tracer, const node_range *nodes, bool *barr
         }
     }
     note_undefined_cuts(tracer, first);
+    *doubtful = *doubtful && found->count == first;
     return BAE_OK;
 }

@@ -33,8 +33,8 @@ typedef struct {
 /* The box around the nodes that a range sees. */
 void node_range_box(const lattice *grid, const node_range *nodes, interval box[3]);
 
-/* For a range of at most BLOCK_SIDE a side. `barren` tells that it saw no inside node. */
-bae_status block_trace(block_tracer *tracer, const node_range *nodes, bool *barren);
+/* For a range of at most BLOCK_SIDE a side. `doubtful` tells that it has no cut, but may hold some surface. */
+bae_status block_trace(block_tracer *tracer, const node_range *nodes, bool *doubtful);
 
 /* Keeps the lowest such point, so that the one reported does not depend on the threads. */
 void block_note_undefined(block_tracer *tracer, const double point[3]);

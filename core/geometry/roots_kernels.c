@@ -1,5 +1,4 @@
-/* Chandrupatla's method, a bracket to a lane: inverse quadratic interpolation where that is monotone, else bisection.
- */
+/* Chandrupatla's method, a bracket to a lane: inverse quadratic interpolation where it is safe, else bisection. */
 #include <math.h>
 
 #include "geometry/roots.h"

@@ -1,5 +1,4 @@
-/* A formula's solid on the lattice: tiles are shared among threads and halved until intervals decide or blocks remain.
- */
+/* A formula's solid on the lattice: threads share tiles, and halve them until intervals decide or blocks remain. */
 #include <string.h>
 
 #include "base/error.h"
@@ -15,12 +14,17 @@ enum { TILE_BLOCKS = 4, TILE_SIDE = TILE_BLOCKS * BLOCK_SIDE };
 /* A corner or an edge of a resolved shape reaches less than this many steps past its nodes. */
 enum { STRAY_STEPS = 2 };
 
+/* The part of the stage that is done when the tiles are. */
+#define TILES_PROGRESS 0.8
+
 typedef struct {
+    const lattice *window;
+    bool exterior;
     domain *region;
     task *call;
     int tiles[3];
     size_t tile_count;
-    uint64_t *barren; /* for each tile: its undecided blocks that saw no inside node */
+    uint64_t *doubtful; /* for each tile: its blocks that have no cut, but may hold some surface */
     block_tracer *tracers[LIMIT_THREADS];
 } tracing;
 
@@ -59,7 +63,7 @@ static void fill_inside(domain *region, const node_range *nodes) {
     }
 }
 
-static bae_status trace_cube(block_tracer *tracer, const int begin[3], int side, uint64_t *barren) {
+static bae_status trace_cube(block_tracer *tracer, const int begin[3], int side, uint64_t *doubtful) {
     const lattice *grid = &tracer->region->grid;
     if (begin[0] >= grid->size[0] || begin[1] >= grid->size[1] || begin[2] >= grid->size[2]) {
         return BAE_OK;
@@ -79,14 +83,14 @@ static bae_status trace_cube(block_tracer *tracer, const int begin[3], int side,
     bae_status status = BAE_OK;
     expr_narrow(tracer->phi.evaluator);
     if (side == BLOCK_SIDE) {
-        bool is_barren = false;
-        status = block_trace(tracer, &nodes, &is_barren);
-        *barren |= (uint64_t)is_barren << block_bit(begin);
+        bool is_doubtful = false;
+        status = block_trace(tracer, &nodes, &is_doubtful);
+        *doubtful |= (uint64_t)is_doubtful << block_bit(begin);
     }
     for (int child = 0, half = side / 2; half >= BLOCK_SIDE && child < 8 && status == BAE_OK; child++) {
         const int corner[3] = {begin[0] + (child & 1) * half, begin[1] + (child >> 1 & 1) * half,
                                begin[2] + (child >> 2) * half};
-        status = trace_cube(tracer, corner, half, barren);
+        status = trace_cube(tracer, corner, half, doubtful);
     }
     expr_widen(tracer->phi.evaluator);
     return status;
@@ -96,42 +100,51 @@ static bae_status trace_tile(void *shared, size_t tile, int thread) {
     tracing *work = shared;
     int begin[3];
     block_begin(work, tile, 0, begin);
-    return trace_cube(work->tracers[thread], begin, TILE_SIDE, &work->barren[tile]);
+    return trace_cube(work->tracers[thread], begin, TILE_SIDE, &work->doubtful[tile]);
 }
 
-static bool is_far_from_nodes(const domain *region, const node_range *nodes) {
+/* Whether a node of the finished domain has one of the flags, within some steps of a range of the window. */
+static bool has_flag_near(const tracing *work, const node_range *nodes, int steps, uint8_t flags) {
     int begin[3], end[3], node[3];
     for (int axis = 0; axis < 3; axis++) {
-        begin[axis] = nodes->begin[axis] - STRAY_STEPS;
-        end[axis] = nodes->end[axis] + STRAY_STEPS + 1;
+        int shift = work->region->grid.first[axis] - work->window->first[axis];
+        begin[axis] = nodes->begin[axis] - shift - steps;
+        end[axis] = nodes->end[axis] - shift + steps + 1;
     }
-    return !domain_find_inside(region, begin, end, node);
+    return domain_find_flag(work->region, flags, begin, end, node);
 }
 
-/* Looks in the undecided blocks that have no inside node near them for a part of the solid that the grid misses. */
+/* Looks in a block with no cut near it for a point on the other side of the surface than its nodes. */
+static bae_status seek_missed_part(const tracing *work, search *hunt, const node_range *nodes, bool *found) {
+    if (has_flag_near(work, nodes, STRAY_STEPS, NODE_CUTS)) {
+        return BAE_OK;
+    }
+    hunt->phi.negated = work->exterior != has_flag_near(work, nodes, 0, NODE_INSIDE);
+    interval box[3];
+    node_range_box(work->window, nodes, box);
+    search_outcome outcome;
+    TRY(search_point(hunt, 1, box, LIMIT_GLANCE_BOXES, &outcome));
+    *found = outcome == SEARCH_FOUND;
+    return BAE_OK;
+}
+
 static bae_status warn_of_missed_part(const tracing *work, search *hunt) {
-    const lattice *grid = &work->region->grid;
-    size_t end = hunt->tried + LIMIT_MISSED_PART_BOXES;
-    for (size_t tile = 0; tile < work->tile_count && hunt->tried < end; tile++) {
-        for (uint64_t left = work->barren[tile]; left && hunt->tried < end; left &= left - 1) {
+    bool found = false;
+    for (size_t tile = 0; tile < work->tile_count; tile++) {
+        for (uint64_t left = work->doubtful[tile]; left && !found && hunt->tried < LIMIT_MISSED_PART_BOXES;
+             left &= left - 1) {
             int begin[3];
             block_begin(work, tile, __builtin_ctzll(left), begin);
-            node_range nodes = range_at(grid, begin, BLOCK_SIDE);
-            if (!is_far_from_nodes(work->region, &nodes)) {
-                continue;
-            }
-            interval box[3];
-            node_range_box(grid, &nodes, box);
-            search_outcome outcome;
-            TRY(search_point(hunt, 1, box, LIMIT_GLANCE_BOXES, &outcome));
-            if (outcome == SEARCH_FOUND) {
-                task_warn(work->call, "part-between-nodes",
-                          "A part of the shape at (%.6g, %.6g, %.6g) falls between the nodes, which are %.3g apart, "
-                          "and was left out. Raise N to resolve it.",
-                          hunt->point[0], hunt->point[1], hunt->point[2], grid->h);
-                return BAE_OK;
-            }
+            node_range nodes = range_at(work->window, begin, BLOCK_SIDE);
+            TRY(seek_missed_part(work, hunt, &nodes, &found));
         }
+    }
+    if (found) {
+        task_warn(work->call, "part-between-nodes",
+                  "A %s the shape at (%.6g, %.6g, %.6g) falls between the nodes, which are %.3g apart, and was left "
+                  "out. Raise N to resolve it.",
+                  hunt->phi.negated ? "cavity in" : "part of", hunt->point[0], hunt->point[1], hunt->point[2],
+                  work->window->h);
     }
     return BAE_OK;
 }
@@ -170,37 +183,38 @@ static bae_status check_defined(const tracing *work) {
     if (!first->has_undefined) {
         return BAE_OK;
     }
-    return error_set(work->call->error, BAE_NOT_FINITE, "geometry",
-                     "The geometry is not a number at (%.6g, %.6g, %.6g), next to the domain. It must be defined on "
-                     "both sides of the surface: guard roots, logarithms and quotients, as in sqrt(max(0, ...)).",
-                     first->undefined[0], first->undefined[1], first->undefined[2]);
+    return error_set(
+        work->call->error, BAE_NOT_FINITE, "geometry",
+        "The geometry is not a number at (%.6g, %.6g, %.6g), next to the domain. It must be defined on "
+        "both sides of the surface: guard roots, logarithms and quotients, as in sqrt(max(0, ...)) or x/max(r, 1e-30).",
+        first->undefined[0], first->undefined[1], first->undefined[2]);
 }
 
-static bae_status check_and_assemble(const tracing *work, bool exterior, cut_list *lists) {
+static bae_status check_and_assemble(const tracing *work, search *hunt, cut_list *lists) {
     size_t cut_count = 0;
     for (int thread = 0; thread < work->call->threads; thread++) {
         cut_count += lists[thread].count;
     }
-    if (!exterior) {
+    if (!work->exterior) {
         TRY(domain_check_rim(work->region, work->call->error));
     }
     TRY(check_defined(work));
-    search hunt = {.phi = work->tracers[0]->phi, .call = work->call};
-    bae_status status = cut_count == 0 ? report_no_surface(work, &hunt) : warn_of_missed_part(work, &hunt);
-    search_release(&hunt);
-    TRY(status);
-    return domain_assemble(work->region, lists, work->call->threads, !exterior, work->call);
+    if (cut_count == 0) {
+        return report_no_surface(work, hunt);
+    }
+    TRY(domain_assemble(work->region, lists, work->call->threads, !work->exterior, work->call));
+    return warn_of_missed_part(work, hunt);
 }
 
-static bae_status prepare(tracing *work, const expr *phi, bool exterior) {
+static bae_status prepare(tracing *work, const expr *phi) {
     domain *region = work->region;
     for (int axis = 0; axis < 3; axis++) {
         work->tiles[axis] = (region->grid.size[axis] + TILE_SIDE - 1) / TILE_SIDE;
         work->tile_count *= (size_t)work->tiles[axis];
     }
     region->flags = ZEROED(uint8_t, lattice_count(&region->grid));
-    work->barren = ZEROED(uint64_t, work->tile_count);
-    if (!region->flags || !work->barren) {
+    work->doubtful = ZEROED(uint64_t, work->tile_count);
+    if (!region->flags || !work->doubtful) {
         return BAE_OUT_OF_MEMORY;
     }
     for (int thread = 0; thread < work->call->threads; thread++) {
@@ -209,7 +223,7 @@ static bae_status prepare(tracing *work, const expr *phi, bool exterior) {
             return BAE_OUT_OF_MEMORY;
         }
         tracer->region = region;
-        tracer->phi = (probe){expr_evaluator_create(phi), exterior};
+        tracer->phi = (probe){expr_evaluator_create(phi), work->exterior};
         if (!tracer->phi.evaluator) {
             return BAE_OUT_OF_MEMORY;
         }
@@ -219,23 +233,25 @@ static bae_status prepare(tracing *work, const expr *phi, bool exterior) {
 
 bae_status formula_trace(const shape *solid, bool exterior, const lattice *window, task *call, domain *region) {
     region->grid = *window;
-    tracing work = {.region = region, .call = call, .tile_count = 1};
-    bae_status status = prepare(&work, formula_of(solid), exterior);
+    tracing work = {.window = window, .exterior = exterior, .region = region, .call = call, .tile_count = 1};
+    bae_status status = prepare(&work, formula_of(solid));
     if (status == BAE_OK) {
-        status = task_for(call, work.tile_count, trace_tile, &work);
+        status = task_for_until(call, TILES_PROGRESS, work.tile_count, trace_tile, &work);
     }
     cut_list lists[LIMIT_THREADS] = {0};
     for (int thread = 0; thread < call->threads && work.tracers[thread]; thread++) {
         lists[thread] = work.tracers[thread]->found;
     }
     if (status == BAE_OK) {
-        status = check_and_assemble(&work, exterior, lists);
+        search hunt = {.phi = work.tracers[0]->phi, .call = call};
+        status = check_and_assemble(&work, &hunt, lists);
+        search_release(&hunt);
     }
     for (int thread = 0; thread < call->threads && work.tracers[thread]; thread++) {
         memory_free(lists[thread].cuts);
         expr_evaluator_destroy(work.tracers[thread]->phi.evaluator);
         memory_free(work.tracers[thread]);
     }
-    memory_free(work.barren);
+    memory_free(work.doubtful);
     return status;
 }
