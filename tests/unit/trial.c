@@ -1,0 +1,107 @@
+#include "trial.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+
+static bae_context *context;
+
+static void destroy_context(void) {
+    bae_context_destroy(context);
+}
+
+bae_context *trial_context(void) {
+    if (!context) {
+        assert_int_equal(bae_context_create(&context, NULL), BAE_OK);
+        assert_int_equal(atexit(destroy_context), 0);
+    }
+    return context;
+}
+
+bae_status trial_build(trial given, bae_problem **problem, bae_error *error) {
+    TRY(bae_problem_create(problem, error));
+    bae_problem *made = *problem;
+    const double low[3] = {-given.half_box, -given.half_box, -given.half_box};
+    const double high[3] = {given.half_box, given.half_box, given.half_box};
+    TRY(given.geometry ? bae_problem_set_geometry(made, given.geometry, error) : BAE_OK);
+    TRY(given.f ? bae_problem_set_source(made, given.f, error) : BAE_OK);
+    TRY(given.g ? bae_problem_set_dirichlet(made, given.g, error) : BAE_OK);
+    TRY(given.exact ? bae_problem_set_exact(made, given.exact, error) : BAE_OK);
+    TRY(bae_problem_set_sigma(made, given.sigma, error));
+    TRY(given.half_box != 0 ? bae_problem_set_box(made, low, high, error) : BAE_OK);
+    TRY(given.tolerance != 0 ? bae_problem_set_tolerance(made, given.tolerance, error) : BAE_OK);
+    TRY(given.n ? bae_problem_set_resolution(made, given.n, error) : BAE_OK);
+    TRY(given.order ? bae_problem_set_order(made, given.order, error) : BAE_OK);
+    TRY(given.max_iterations ? bae_problem_set_max_iterations(made, given.max_iterations, error) : BAE_OK);
+    TRY(bae_problem_set_method(made, given.method, error));
+    TRY(bae_problem_set_summation(made, given.summation, error));
+    return bae_problem_set_precondition(made, !given.plain, error);
+}
+
+bae_status trial_attempt(trial given, bae_solution **solution, bae_error *error) {
+    *solution = NULL;
+    bae_problem *problem = NULL;
+    bae_monitor monitor = {.size = sizeof monitor, .threads = given.threads};
+    bae_status status = trial_build(given, &problem, error);
+    status = status == BAE_OK ? bae_solve(trial_context(), problem, &monitor, solution, error) : status;
+    bae_problem_destroy(problem);
+    return status;
+}
+
+bae_solution *trial_solve(trial given) {
+    bae_solution *solution = NULL;
+    bae_error error = {0};
+    assert_ok(trial_attempt(given, &solution, &error), &error);
+    return solution;
+}
+
+bae_report trial_report(trial given) {
+    bae_solution *solution = trial_solve(given);
+    bae_report report = *bae_solution_report(solution);
+    bae_solution_destroy(solution);
+    return report;
+}
+
+double trial_error(trial given) {
+    bae_report report = trial_report(given);
+    assert_true(report.has_errors);
+    return report.max_error;
+}
+
+bae_error trial_refusal(trial given, bae_status expected) {
+    bae_solution *solution = NULL;
+    bae_error error = {0};
+    assert_string_equal(bae_status_code(trial_attempt(given, &solution, &error)), bae_status_code(expected));
+    assert_null(solution);
+    assert_int_equal(error.status, expected);
+    return error;
+}
+
+bool has_warning(const bae_solution *solution, const char *code) {
+    const bae_report *report = bae_solution_report(solution);
+    for (size_t at = 0; at < report->warning_count; at++) {
+        if (strcmp(report->warnings[at].code, code) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+double solution_distance(const bae_solution *a, const bae_solution *b) {
+    const int *shape = bae_solution_grid(a)->shape;
+    assert_memory_equal(shape, bae_solution_grid(b)->shape, 3 * sizeof(int));
+    size_t count = (size_t)shape[0] * (size_t)shape[1];
+    double *first = test_malloc(2 * count * sizeof(double)), *second = first + count, largest = 0;
+    for (int k = 0; k < shape[2]; k++) {
+        assert_int_equal(bae_solution_slice(a, BAE_FIELD_U, 2, k, first, NULL), BAE_OK);
+        assert_int_equal(bae_solution_slice(b, BAE_FIELD_U, 2, k, second, NULL), BAE_OK);
+        for (size_t at = 0; at < count; at++) {
+            assert_true(!isnan(first[at]) == !isnan(second[at]));
+            largest = fmax(largest, fabs(first[at] - second[at]));
+        }
+    }
+    test_free(first);
+    return largest;
+}

@@ -1,0 +1,50 @@
+/* Problems written as one initialiser, and the shapes that many tests share. */
+#ifndef BAE_TESTS_TRIAL_H
+#define BAE_TESTS_TRIAL_H
+
+#include "check.h"
+
+#define BALL "x^2 + y^2 + z^2 - 1"
+#define ELLIPSOID "x^2 + y^2/0.64 + z^2/0.16 - 1"
+#define TORUS "(sqrt(x^2+y^2) - 0.6)^2 + z^2 - 0.09"
+#define HOLLOW_BALL "max(x^2+y^2+z^2 - 1, 0.25 - (x-0.2)^2 - y^2 - z^2)"
+#define CUBE "max(abs(x), abs(y), abs(z)) - 0.5"
+#define TILTED_CUBE                                                                                                    \
+    "a = cos(0.4)*x - sin(0.4)*y; b = sin(0.4)*x + cos(0.4)*y;"                                                        \
+    "max(abs(a), abs(cos(0.3)*b - sin(0.3)*z), abs(sin(0.3)*b + cos(0.3)*z)) - 0.6"
+#define GYROID "max(x^2+y^2+z^2 - 1, abs(sin(6*x)*cos(6*y) + sin(6*y)*cos(6*z) + sin(6*z)*cos(6*x)) - 0.5)"
+#define WAVE "sin(3*x+1)*cos(2*y)*exp(z)"
+
+/* u at the centre of the unit cube for f = 1, from its Fourier series. */
+#define CUBE_CENTRE 0.056212829829435
+
+/* What is zero or NULL keeps the library's default. */
+typedef struct {
+    const char *geometry, *f, *g, *exact;
+    double sigma, half_box, tolerance;
+    int n, order, max_iterations, threads;
+    bae_method method;
+    bae_summation summation;
+    bool plain; /* no preconditioner */
+} trial;
+
+/* One context for the whole test program. */
+bae_context *trial_context(void);
+
+bae_status trial_build(trial given, bae_problem **problem, bae_error *error);
+bae_status trial_attempt(trial given, bae_solution **solution, bae_error *error);
+
+/* These fail the test unless the solve succeeds. */
+bae_solution *trial_solve(trial given);
+/* The report's numbers; its arrays are gone. */
+bae_report trial_report(trial given);
+double trial_error(trial given);
+
+/* Fails the test unless the solve fails with this status. */
+bae_error trial_refusal(trial given, bae_status expected);
+
+bool has_warning(const bae_solution *solution, const char *code);
+/* The largest difference between two solutions, which must have the same inside nodes. */
+double solution_distance(const bae_solution *a, const bae_solution *b);
+
+#endif
