@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(bae VERSION 0.1.0 LANGUAGES C)
 
-option(BAE_TESTS "Build the tests and benchmarks" OFF)
+option(BAE_TESTS "Build the tests, benchmarks and examples" OFF)
 option(BAE_WERROR "Treat warnings as errors" OFF)
 set(BAE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -31,5 +31,6 @@ add_subdirectory(core)
 add_subdirectory(server)
 if(BAE_TESTS)
   enable_testing()
+  add_subdirectory(examples)
   add_subdirectory(tests)
 endif()

@@ -1,0 +1,21 @@
+# Each test_*.py is one test. The first python3 on the PATH may be a private one that lacks Debian's modules.
+if(NOT CONTRACT_PYTHON)
+  foreach(candidate python3 /usr/bin/python3)
+    execute_process(COMMAND ${candidate} -c "from jsonschema import Draft202012Validator"
+                    RESULT_VARIABLE status ERROR_QUIET)
+    if(status EQUAL 0)
+      set(CONTRACT_PYTHON ${candidate})
+    endif()
+  endforeach()
+endif()
+if(NOT CONTRACT_PYTHON)
+  message(FATAL_ERROR "The contract tests need python3 with jsonschema 4: run `deploy/install test`.")
+endif()
+
+file(GLOB scripts CONFIGURE_DEPENDS test_*.py)
+foreach(script ${scripts})
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE test_ contract_ name ${name})
+  add_test(NAME ${name} COMMAND ${CONTRACT_PYTHON} -B ${script})
+  set_tests_properties(${name} PROPERTIES LABELS contract ENVIRONMENT "BUILD_FOLDER=${PROJECT_BINARY_DIR}")
+endforeach()

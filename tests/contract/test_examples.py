@@ -1,0 +1,45 @@
+"""Every example obeys the job schema and gives its known answer."""
+import json
+import math
+import subprocess
+import unittest
+
+from support import BUILD, PATIENCE_SECONDS, ROOT, solve, violations_of
+
+# For each example: members of the result, with the value that theory or the paper gives and the error allowed.
+ANSWERS = {
+    "heated-ball": [("errors/max", 0, 1e-7), ("max", 20 + 1e6 * 0.05**2 / (6 * 45), 0.01)],
+    "spherical-capacitor": [("errors/max", 0, 5e-3)],
+    "catalyst-pellet": [("min", 3 / math.sinh(3), 1e-6)],
+    "hot-face-cube": [("errors/max", 0, 1e-5)],
+    "paper-ellipsoid": [("errors/max", 1.3222e-3, 1e-7)],
+}
+
+
+class Examples(unittest.TestCase):
+    def test_every_example_has_an_answer(self) -> None:
+        self.assertEqual({path.stem for path in (ROOT / "examples").glob("*.json")}, set(ANSWERS))
+
+    def test_jobs_give_their_answers(self) -> None:
+        for name, answers in ANSWERS.items():
+            with self.subTest(name):
+                text = (ROOT / "examples" / f"{name}.json").read_bytes()
+                self.assertEqual(violations_of("job", json.loads(text)), [])
+                document = solve(text)
+                self.assertIsNone(document.get("error"))
+                for path, expected, within in answers:
+                    value = document["result"]
+                    for key in path.split("/"):
+                        value = value[key]
+                    self.assertAlmostEqual(value, expected, delta=within, msg=path)
+
+    def test_the_c_program_prints_the_pellets_profile(self) -> None:
+        output = subprocess.check_output([BUILD / "examples/pellet"], text=True, timeout=PATIENCE_SECONDS)
+        rows = [[float(word) for word in line.split()] for line in output.splitlines()[1:]]
+        self.assertGreater(len(rows), 5)
+        for r, u, _ in rows:
+            self.assertAlmostEqual(u, math.sinh(3 * r) / (r * math.sinh(3)), delta=1e-6)
+
+
+if __name__ == "__main__":
+    unittest.main()

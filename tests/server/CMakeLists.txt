@@ -1,0 +1,16 @@
+# Each test_*.c is one program, linked to the server's code and to the unit tests' assertions.
+file(GLOB programs CONFIGURE_DEPENDS test_*.c)
+add_library(server_test_support STATIC ../unit/check.c)
+target_include_directories(server_test_support PUBLIC ../unit)
+target_compile_definitions(server_test_support PUBLIC BAE_PROGRAM="${PROJECT_BINARY_DIR}/bae")
+target_link_libraries(server_test_support PUBLIC bae_server PkgConfig::CMOCKA)
+
+foreach(source ${programs})
+  get_filename_component(name ${source} NAME_WE)
+  string(REPLACE test_ server_ name ${name})
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE server_test_support)
+  add_dependencies(${name} bae_program)
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES LABELS server)
+endforeach()
