@@ -1,6 +1,7 @@
 /* Normals of a formula's surface: from the gradient where φ bears it out, and from the sign alone elsewhere. */
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "base/memory.h"
@@ -42,9 +43,13 @@ static double reach_of(const double point[3], double h) {
     return fabs(point[0]) + fabs(point[1]) + fabs(point[2]) + h;
 }
 
+static double least_step(const double point[3], double h) {
+    return 256 * DBL_EPSILON * reach_of(point, h);
+}
+
 /* Small beside any feature that the grid resolves, and large beside rounding. */
 static double probe_step(const double point[3], double h) {
-    return fmax(1e-4 * h, 256 * DBL_EPSILON * reach_of(point, h));
+    return fmax(1e-4 * h, least_step(point, h));
 }
 
 /* The sum of the directions to those of the 26 neighbours that are outside. */
@@ -66,10 +71,10 @@ static void rough_normal(normal_finder *finder, const double point[3], double st
 }
 
 /* Takes the surface as a height along the rough normal's main axis, and differences four crossings around the point. */
-static void refine_normal(normal_finder *finder, const double point[3], double h, double normal[3]) {
+static bool refine_normal(normal_finder *finder, const double point[3], double h, double step, double normal[3]) {
     int up = fabs(normal[1]) > fabs(normal[0]);
     up = fabs(normal[2]) > fabs(normal[up]) ? 2 : up;
-    double sign = copysign(1, normal[up]), step = probe_step(point, h), across[4];
+    double sign = copysign(1, normal[up]), across[4];
     roots_begin(&finder->batch, up, reach_of(point, h));
     for (int line = 0; line < 4; line++) {
         int axis = (up + 1 + line / 2) % 3;
@@ -80,7 +85,7 @@ static void refine_normal(normal_finder *finder, const double point[3], double h
         moved[up] = point[up] + 4 * sign * step;
         sample outside = {moved[up], probe_point(&finder->phi, moved)};
         if (!(inside.value < 0) || outside.value < 0) {
-            return;
+            return false;
         }
         roots_add(&finder->batch, moved, inside, outside, inside);
     }
@@ -89,6 +94,42 @@ static void refine_normal(normal_finder *finder, const double point[3], double h
     normal[up] = sign;
     normal[(up + 1) % 3] = -sign * (height[1] - height[0]) / (across[1] - across[0]);
     normal[(up + 2) % 3] = -sign * (height[3] - height[2]) / (across[3] - across[2]);
+    return true;
+}
+
+/* φ's rise across the surface over what its gradient predicts is 1 if smooth, 1/2 on an edge, and huge at a jump. */
+static bool bears_out_gradient(double behind, double ahead, double length, double step) {
+    double agreement = (ahead - behind) / length / (2 * step);
+    return behind <= 0 && ahead >= 0 && agreement > 0.25 && agreement < 4;
+}
+
+static double value_along(const probe *phi, const double point[3], const double normal[3], double step) {
+    return probe_point(
+        phi, (const double[]){point[0] + step * normal[0], point[1] + step * normal[1], point[2] + step * normal[2]});
+}
+
+/*
+ * Replaces a doubtful normal, which came from a gradient of this length. The step shrinks until it fits inside a thin
+ * wall. At a sharp tip none fits, and the first rough normal stands.
+ */
+static void mend_normal(normal_finder *finder, const double point[3], double h, double length, double normal[3]) {
+    double step = probe_step(point, h), fallback[3] = {NAN, NAN, NAN};
+    do {
+        if (length > 0 && bears_out_gradient(value_along(&finder->phi, point, normal, -step),
+                                             value_along(&finder->phi, point, normal, step), length, step)) {
+            return;
+        }
+        double found[3];
+        rough_normal(finder, point, step, found);
+        bool refined = refine_normal(finder, point, h, step, found);
+        if (!isnan(normalise(found)) && (refined || isnan(fallback[0]))) {
+            memcpy(fallback, found, sizeof found);
+        }
+        step = refined ? 0 : step / 32;
+    } while (step >= least_step(point, h));
+    if (!isnan(fallback[0])) {
+        memcpy(normal, fallback, sizeof fallback);
+    }
 }
 
 static void point_at(const normal_work *work, size_t index, double point[3]) {
@@ -142,17 +183,13 @@ static bae_status find_chunk(void *shared, size_t chunk, int thread) {
     gradient_normals(work, finder, first, count);
     sample_sides(work, finder, first, count);
     for (size_t at = 0; at < count; at++) {
-        double point[3], normal[3];
+        double point[3], length = finder->lengths[at];
         point_at(work, first + at, point);
-        /* The rise across the surface over what the gradient predicts: 1 if smooth, 1/2 on an edge, huge at a jump. */
-        double step = probe_step(point, work->h);
-        double agreement = (finder->sides[1][at] - finder->sides[0][at]) / finder->lengths[at] / (2 * step);
-        if (!(agreement > 0.25 && agreement < 4)) {
-            rough_normal(finder, point, step, normal);
-            refine_normal(finder, point, work->h, normal);
-            if (!isnan(normalise(normal)) || agreement > 4) {
-                store_normal(work, first + at, normal);
-            }
+        if (!bears_out_gradient(finder->sides[0][at], finder->sides[1][at], length, probe_step(point, work->h))) {
+            double normal[3] = {work->normals[0][first + at], work->normals[1][first + at],
+                                work->normals[2][first + at]};
+            mend_normal(finder, point, work->h, length, normal);
+            store_normal(work, first + at, normal);
         }
     }
     return BAE_OK;

@@ -94,28 +94,30 @@ static double choose_centre(const interval box[3], const interval slope[3], doub
     return drop;
 }
 
-/* Notes what the box shows of the solid, and keeps it if it is undecided. */
-static bae_status try_box(search *hunt, const interval box[3], int order) {
-    if (++hunt->tried % BOXES_BETWEEN_POLLS == 0) {
-        TRY(task_progress(hunt->call, 0));
-    }
+typedef enum { BOX_OUTSIDE, BOX_INSIDE, BOX_UNDECIDED } box_verdict;
+
+/* Notes what the box shows of the solid. `sample` is set unless intervals alone put the box outside. */
+static box_verdict judge_box(search *hunt, const interval box[3], double *sample) {
+    hunt->tried++;
     expr_range range;
     probe_bound_with_slopes(&hunt->phi, box, &range);
     if (range_is_outside(&range)) {
-        return BAE_OK;
+        return BOX_OUTSIDE;
     }
-    double centre[3], drop = choose_centre(box, range.slope, centre), sample = probe_point(&hunt->phi, centre);
-    if (sample < 0) {
+    double centre[3], drop = choose_centre(box, range.slope, centre);
+    *sample = probe_point(&hunt->phi, centre);
+    if (*sample < 0) {
         memcpy(hunt->point, centre, sizeof centre);
         box_include_point(hunt->found, centre);
     }
     if (range_is_inside(&range)) {
         box_include(hunt->found, box);
-        return BAE_OK;
+        return BOX_INSIDE;
     }
-    if (isfinite(sample) && sample >= drop) {
-        return BAE_OK;
-    }
+    return isfinite(*sample) && *sample >= drop ? BOX_OUTSIDE : BOX_UNDECIDED;
+}
+
+static bae_status keep_box(search *hunt, const interval box[3], double sample, int order) {
     if (!memory_reserve(&hunt->cells, &hunt->capacity, hunt->count + 1, sizeof *hunt->cells)) {
         return BAE_OUT_OF_MEMORY;
     }
@@ -123,6 +125,15 @@ static bae_status try_box(search *hunt, const interval box[3], int order) {
     cell.key = key_of(&cell, order);
     sift_up(hunt->cells, hunt->count++, cell);
     return BAE_OK;
+}
+
+static bae_status try_box(search *hunt, const interval box[3], int order) {
+    if (hunt->tried >= hunt->polled + BOXES_BETWEEN_POLLS) {
+        hunt->polled = hunt->tried;
+        TRY(task_progress(hunt->call, 0));
+    }
+    double sample = 0;
+    return judge_box(hunt, box, &sample) == BOX_UNDECIDED ? keep_box(hunt, box, sample, order) : BAE_OK;
 }
 
 static bool can_split(const search_cell *cell) {
@@ -181,6 +192,25 @@ static double limit_towards(const search *hunt, const interval doubtful[3], int 
                        ceil(reach_towards(doubtful, direction) / unit));
 }
 
+/*
+ * Cuts off the cell's far half, or what is beyond the limit, if that is empty; else splits the cell. Without this, a
+ * shape that reaches its farthest along a ring or a face would have to be covered there with small cubes.
+ */
+static bae_status shave_or_split(search *hunt, search_cell cell, int direction, double limit, double unit) {
+    int axis = direction >> 1;
+    double reach = reach_towards(cell.box, direction), side = box_side(cell.box, axis), sample = 0;
+    double plane = fmax(limit, unit * rint((reach - side / 2) / unit));
+    if (plane > reach - side && plane < reach) {
+        interval shaving[3] = {cell.box[0], cell.box[1], cell.box[2]};
+        *(direction & 1 ? &shaving[axis].high : &shaving[axis].low) = direction & 1 ? -plane : plane;
+        if (judge_box(hunt, shaving, &sample) == BOX_OUTSIDE) {
+            *(direction & 1 ? &cell.box[axis].low : &cell.box[axis].high) = direction & 1 ? -plane : plane;
+            return keep_box(hunt, cell.box, cell.sample, direction);
+        }
+    }
+    return split(hunt, cell, direction);
+}
+
 bae_status search_extent(search *hunt, const interval box[3], double step, double part, interval bounds[3]) {
     interval doubtful[3];
     box_clear(doubtful);
@@ -189,13 +219,13 @@ bae_status search_extent(search *hunt, const interval box[3], double step, doubl
         reorder(hunt, direction);
         size_t end = hunt->tried + LIMIT_BOUND_BOXES;
         while (hunt->count > 0) {
-            double unit = unit_of(hunt, step, part);
-            if (-hunt->cells[0].key <= limit_towards(hunt, doubtful, direction, unit)) {
+            double unit = unit_of(hunt, step, part), limit = limit_towards(hunt, doubtful, direction, unit);
+            if (-hunt->cells[0].key <= limit) {
                 break;
             }
             search_cell cell = take_first(hunt);
             if (cell.side > unit / 16 && can_split(&cell) && hunt->tried < end) {
-                TRY(split(hunt, cell, direction));
+                TRY(shave_or_split(hunt, cell, direction, limit, unit));
             } else {
                 box_include(doubtful, cell.box);
             }

@@ -13,9 +13,9 @@ typedef struct {
     task *call;
     search_cell *cells; /* a heap of the boxes that are still undecided */
     size_t count, capacity;
-    size_t tried;      /* boxes, since the search began */
-    interval found[3]; /* around the points that are known to be inside */
-    double point[3];   /* the last of them */
+    size_t tried, polled; /* boxes since the search began, and how many at the last poll of the monitor */
+    interval found[3];    /* around the points that are known to be inside */
+    double point[3];      /* the last of them */
 } search;
 
 void search_release(search *hunt);

@@ -24,8 +24,8 @@ typedef struct {
     task *call;
     int tiles[3];
     size_t tile_count;
-    uint64_t *doubtful; /* for each tile: its blocks that have no cut, but may hold some surface */
-    block_tracer *tracers[LIMIT_THREADS];
+    uint64_t *doubtful;    /* for each tile: its blocks that have no cut, but may hold some surface */
+    block_tracer *tracers; /* one for each thread */
 } tracing;
 
 static node_range range_at(const lattice *grid, const int begin[3], int side) {
@@ -100,7 +100,7 @@ static bae_status trace_tile(void *shared, size_t tile, int thread) {
     tracing *work = shared;
     int begin[3];
     block_begin(work, tile, 0, begin);
-    return trace_cube(work->tracers[thread], begin, TILE_SIDE, &work->doubtful[tile]);
+    return trace_cube(&work->tracers[thread], begin, TILE_SIDE, &work->doubtful[tile]);
 }
 
 /* Whether a node of the finished domain has one of the flags, within some steps of a range of the window. */
@@ -174,10 +174,10 @@ static bae_status report_no_surface(const tracing *work, search *hunt) {
 }
 
 static bae_status check_defined(const tracing *work) {
-    block_tracer *first = work->tracers[0];
+    block_tracer *first = &work->tracers[0];
     for (int thread = 1; thread < work->call->threads; thread++) {
-        if (work->tracers[thread]->has_undefined) {
-            block_note_undefined(first, work->tracers[thread]->undefined);
+        if (work->tracers[thread].has_undefined) {
+            block_note_undefined(first, work->tracers[thread].undefined);
         }
     }
     if (!first->has_undefined) {
@@ -199,6 +199,7 @@ static bae_status check_and_assemble(const tracing *work, search *hunt, cut_list
         TRY(domain_check_rim(work->region, work->call->error));
     }
     TRY(check_defined(work));
+    hunt->phi = work->tracers[0].phi;
     if (cut_count == 0) {
         return report_no_surface(work, hunt);
     }
@@ -214,14 +215,12 @@ static bae_status prepare(tracing *work, const expr *phi) {
     }
     region->flags = ZEROED(uint8_t, lattice_count(&region->grid));
     work->doubtful = ZEROED(uint64_t, work->tile_count);
-    if (!region->flags || !work->doubtful) {
+    work->tracers = ZEROED(block_tracer, (size_t)work->call->threads);
+    if (!region->flags || !work->doubtful || !work->tracers) {
         return BAE_OUT_OF_MEMORY;
     }
     for (int thread = 0; thread < work->call->threads; thread++) {
-        block_tracer *tracer = work->tracers[thread] = ZEROED(block_tracer, 1);
-        if (!tracer) {
-            return BAE_OUT_OF_MEMORY;
-        }
+        block_tracer *tracer = &work->tracers[thread];
         tracer->region = region;
         tracer->phi = (probe){expr_evaluator_create(phi), work->exterior};
         if (!tracer->phi.evaluator) {
@@ -239,19 +238,19 @@ bae_status formula_trace(const shape *solid, bool exterior, const lattice *windo
         status = task_for_until(call, TILES_PROGRESS, work.tile_count, trace_tile, &work);
     }
     cut_list lists[LIMIT_THREADS] = {0};
-    for (int thread = 0; thread < call->threads && work.tracers[thread]; thread++) {
-        lists[thread] = work.tracers[thread]->found;
+    for (int thread = 0; thread < call->threads && work.tracers; thread++) {
+        lists[thread] = work.tracers[thread].found;
     }
     if (status == BAE_OK) {
-        search hunt = {.phi = work.tracers[0]->phi, .call = call};
+        search hunt = {.call = call};
         status = check_and_assemble(&work, &hunt, lists);
         search_release(&hunt);
     }
-    for (int thread = 0; thread < call->threads && work.tracers[thread]; thread++) {
+    for (int thread = 0; thread < call->threads && work.tracers; thread++) {
         memory_free(lists[thread].cuts);
-        expr_evaluator_destroy(work.tracers[thread]->phi.evaluator);
-        memory_free(work.tracers[thread]);
+        expr_evaluator_destroy(work.tracers[thread].phi.evaluator);
     }
+    memory_free(work.tracers);
     memory_free(work.doubtful);
     return status;
 }
