@@ -23,7 +23,7 @@ typedef struct {
     pid_t process;
     int streams[3];
     int status;
-    char output[16384], errors[4096];
+    char output[16384], errors[16384];
 } run;
 
 /* A stream of -1 is kept in memory, and read by finish(). */
@@ -156,13 +156,46 @@ static void a_full_disk_is_a_failure(void **state) {
     assert_int_equal(child.status, 1);
 }
 
+/* Its source takes 10¹⁰ calls of elementary functions. */
+static const char *endless_job(void) {
+    enum { TERMS = 4000, TERM_BYTES = 48 };
+    static char source[TERMS * TERM_BYTES];
+    static char job[sizeof source + 128];
+    for (int k = 1, length = 0; k <= TERMS; k++) {
+        length += snprintf(source + length, TERM_BYTES, "+erf(sin(exp(cos(%d*x*y+z))))", k);
+    }
+    snprintf(job, sizeof job, BALL("\"N\":127,\"order\":2,\"f\":\"0%s\""), source);
+    return job;
+}
+
+/* libgomp prints its settings each time that it loads; the last are in force. */
+static void assert_spin_count(const char *expected) {
+    run child;
+    setenv("OMP_DISPLAY_ENV", "verbose", 1);
+    run_bae(&child, ARGUMENTS("--version"), "");
+    unsetenv("OMP_DISPLAY_ENV");
+    const char *last = "";
+    for (const char *at = child.errors; (at = strstr(at, "GOMP_SPINCOUNT")) != NULL; at++) {
+        last = at;
+    }
+    assert_contains(last, expected);
+}
+
+static void idle_threads_sleep_unless_told_otherwise(void **state) {
+    (void)state;
+    unsetenv("GOMP_SPINCOUNT");
+    setenv("OMP_WAIT_POLICY", "active", 1);
+    assert_spin_count("GOMP_SPINCOUNT = '30000000000'");
+    unsetenv("OMP_WAIT_POLICY");
+    assert_spin_count("GOMP_SPINCOUNT = '0'");
+}
+
 static void a_terminal_shows_progress_and_a_signal_cancels(void **state) {
     (void)state;
     int screen = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
     assert_int_equal(unlockpt(screen), 0);
     run child;
-    start(&child, ARGUMENTS("solve", "-"), BALL("\"N\":255,\"f\":\"exp(x)\",\"solver\":{\"precondition\":false}"), -1,
-          open(ptsname(screen), O_WRONLY | O_NOCTTY | O_CLOEXEC));
+    start(&child, ARGUMENTS("solve", "-"), endless_job(), -1, open(ptsname(screen), O_WRONLY | O_NOCTTY | O_CLOEXEC));
     for (char shown = 0; shown != '%';) {
         assert_int_equal(read(screen, &shown, 1), 1);
     }
@@ -179,6 +212,7 @@ int main(void) {
         cmocka_unit_test(a_failure_prints_a_document_too),
         cmocka_unit_test(usage_goes_to_output_only_when_asked_for),
         cmocka_unit_test(a_full_disk_is_a_failure),
+        cmocka_unit_test(idle_threads_sleep_unless_told_otherwise),
         cmocka_unit_test(a_terminal_shows_progress_and_a_signal_cancels),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
