@@ -20,13 +20,26 @@ double lopsided_solution(const double point[3]) {
     return sin(point[0] + 0.4) + 2 * point[1] + exp(point[2]) + point[0] * point[1] * point[2];
 }
 
-const char *endless_job(test_daemon *daemon) {
+/* Over a ball at N = 127, this takes 10¹⁰ calls of elementary functions. */
+static const char *endless_formula(test_daemon *daemon) {
     enum { TERMS = 4000, TERM_BYTES = 48 };
     char *source = keep(daemon, calloc(TERMS, TERM_BYTES), free);
     for (int k = 1, length = 0; k <= TERMS; k++) {
         length += snprintf(source + length, TERM_BYTES, "+erf(sin(exp(cos(%d*x*y+z))))", k);
     }
-    return format(daemon, "{\"geometry\": \"x^2+y^2+z^2 < 1\", \"N\": 127, \"order\": 2, \"f\": \"0%s\"}", source);
+    return source;
+}
+
+const char *endless_job(test_daemon *daemon) {
+    return format(daemon, "{\"geometry\": \"x^2+y^2+z^2 < 1\", \"N\": 127, \"order\": 2, \"f\": \"0%s\"}",
+                  endless_formula(daemon));
+}
+
+const char *job_endless_after_gmres(test_daemon *daemon) {
+    return format(daemon,
+                  "{\"geometry\": \"x^2+y^2+z^2 < 1\", \"N\": 127, \"order\": 2, \"f\": 6, \"g\": 0,"
+                  " \"exact\": \"0%s\"}",
+                  endless_formula(daemon));
 }
 
 const char *submit(test_daemon *daemon, const char *job) {

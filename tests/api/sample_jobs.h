@@ -19,6 +19,8 @@ double lopsided_solution(const double point[3]);
 
 /* Takes little memory and minutes of work, so it is still running whenever a test looks. */
 const char *endless_job(test_daemon *daemon);
+/* The same, but the work is in its error norms, so it has residuals while it runs. */
+const char *job_endless_after_gmres(test_daemon *daemon);
 
 /* Each gives the job's path, /v1/jobs/ID: once it is accepted, once it has succeeded, or once it is running. */
 const char *submit(test_daemon *daemon, const char *job);

@@ -145,8 +145,7 @@ static void cancelling_stops_a_queued_or_a_running_job(void **state) {
 
 static void a_cancelled_job_keeps_its_residuals(void **state) {
     test_daemon *daemon = *state;
-    const char *path = submit(daemon, "{\"geometry\": \"x^2+y^2+z^2 < 1\", \"g\": \"exp(x+2*y)*z\", \"N\": 191,"
-                                      " \"solver\": {\"precondition\": false, \"tolerance\": 1e-13}}");
+    const char *path = submit(daemon, job_endless_after_gmres(daemon));
     const cJSON *running = NULL;
     for (int rounds = 0; !member(running, "residuals.0"); pause_or_give_up(&rounds, "a residual")) {
         running = await_status(daemon, path, "running");

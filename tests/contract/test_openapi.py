@@ -9,8 +9,8 @@ from typing import Any
 
 from support import BALL, PATIENCE_SECONDS, ROOT, daemon, violations
 
-# Holds the only worker until it is cancelled: far more work than the few requests made meanwhile.
-SLOW = BALL | {"N": 255, "f": "exp(x)", "solver": {"precondition": False}}
+# Holds the only worker until it is cancelled: its source takes 10¹⁰ calls of elementary functions.
+SLOW = BALL | {"N": 127, "order": 2, "f": "+".join(f"erf(sin(exp(cos({k}*x*y+z))))" for k in range(1, 4001))}
 
 
 def references(value: Any) -> Iterator[str]:
@@ -111,7 +111,7 @@ class OpenApi(unittest.TestCase):
         failed = self.call("POST", "/v1/jobs?wait=300", 200, BALL | {"box": [0, 1]})["links"]
         self.call("GET", failed["slice"], 409)
         self.call("GET", failed["slices"] + "?axis=w", 400)
-        self.call("POST", failed["self"] + "/cancel", 409)
+        self.assertEqual(self.call("POST", failed["self"] + "/cancel", 200)["status"], "failed")
         for method, path in self.operations:
             if "{id}" in path:
                 self.call(method, path.replace("{id}", "0" * 16), 404)

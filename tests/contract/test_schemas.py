@@ -59,6 +59,10 @@ class Schemas(unittest.TestCase):
         codes = re.findall(r'X\(FAULT_\w+, "([^"]+)"', (ROOT / "server/formats/fault.h").read_text("utf-8"))
         self.assertEqual(set(codes), set(SCHEMAS["problem.schema.json"]["properties"]["code"]["enum"]))
 
+    def test_every_stage_is_listed(self) -> None:
+        stages = set(solve(BALL | {"f": "exp(x)"})["result"]["seconds"]) - {"total"} | {"queued", "done"}
+        self.assertEqual(stages, set(SCHEMAS["job-document.schema.json"]["properties"]["stage"]["enum"]))
+
     def test_failed_documents_obey(self) -> None:
         for job, code in [(b"", "invalid-json"), (b'{"f": "\xff"}', "invalid-json"), (b"[]", "invalid-job"),
                           (BALL | {"f": "2x"}, "invalid-expression"), (BALL | {"f": "log(-1 - x^2)"}, "not-finite"),
