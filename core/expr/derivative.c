@@ -157,9 +157,13 @@ static int step_derivative(builder *build, int self, const int *of) {
     }
     case OP_MIN:
     case OP_MAX:
-    case OP_UNION:
-    case OP_INTERSECTION:
         return choose(build, build_binary(build, OP_EQUAL, self, a), da, db);
+    case OP_UNION:
+    case OP_INTERSECTION: {
+        /* a may be NaN where b wins. The intersection with 0 turns the test's NaN into 0. */
+        int takes_a = build_binary(build, OP_INTERSECTION, build_binary(build, OP_EQUAL, self, a), BUILD_ZERO);
+        return choose(build, takes_a, da, db);
+    }
     case OP_SELECT:
         return choose(build, a, db, of[step.operand[2]]);
     default:
@@ -167,29 +171,52 @@ static int step_derivative(builder *build, int self, const int *of) {
     }
 }
 
-/* A step that is sqrt(base)^count, such as r*r or r^3, is smoother at base = 0 than its parts are. */
+/* A step that is factor × sqrt(base)^count, such as r*r or (r/2)^3, is smoother at base = 0 than its parts are. */
 typedef struct {
     int base;
-    double count;
+    double count; /* 0 if the step is not of that form */
+    double factor;
 } root_power;
 
+static root_power raised_root(root_power root, double exponent) {
+    return (root_power){root.base, root.count * exponent, pow(root.factor, exponent)};
+}
+
 static root_power as_root_power(const builder *build, const tape_step *step, const root_power *roots) {
+    const root_power none = {0};
     root_power a = roots[step->operand[0]], b = roots[step->operand[1]];
-    double exponent;
-    switch (step->op) {
-    case OP_SQRT:
-        return (root_power){step->operand[0], 1};
-    case OP_SQUARE:
-        return (root_power){a.base, 2 * a.count};
-    case OP_INTEGER_POWER:
-        return (root_power){a.base, step->value * a.count};
-    case OP_POWER:
-        return (root_power){a.base, builder_is_constant(build, step->operand[1], &exponent) ? exponent * a.count : 0};
-    case OP_MULTIPLY:
-        return (root_power){a.base, a.base == b.base && a.count != 0 && b.count != 0 ? a.count + b.count : 0};
-    default:
-        return (root_power){0};
+    double constant;
+    bool b_is_constant = builder_is_constant(build, step->operand[1], &constant);
+    if (step->op == OP_SQRT) {
+        return (root_power){step->operand[0], 1, 1};
     }
+    if (a.count == 0) {
+        return none;
+    }
+    switch (step->op) {
+    case OP_NEGATE:
+        return (root_power){a.base, a.count, -a.factor};
+    case OP_SQUARE:
+        return raised_root(a, 2);
+    case OP_INTEGER_POWER:
+        return raised_root(a, step->value);
+    case OP_POWER:
+        return b_is_constant ? raised_root(a, constant) : none;
+    case OP_DIVIDE:
+        return b_is_constant ? (root_power){a.base, a.count, a.factor / constant} : none;
+    case OP_MULTIPLY:
+        if (b_is_constant) {
+            return (root_power){a.base, a.count, a.factor * constant};
+        }
+        return b.count != 0 && a.base == b.base ? (root_power){a.base, a.count + b.count, a.factor * b.factor} : none;
+    default:
+        return none;
+    }
+}
+
+static int root_power_derivative(builder *build, root_power root, const int *of) {
+    double exponent = root.count / 2;
+    return chain(build, scale(build, root.factor * exponent, raise_to(build, root.base, exponent - 1)), of[root.base]);
 }
 
 static void mark_needed(const builder *build, int output, bool *is_needed) {
@@ -217,10 +244,8 @@ static int differentiate(builder *build, int output, expr_variable variable) {
             roots[s] = as_root_power(build, &step, roots);
             if (step.op == OP_VARIABLE) {
                 of[s] = BUILD_ONE;
-            } else if (roots[s].count > 1) {
-                double exponent = roots[s].count / 2;
-                of[s] = chain(build, scale(build, exponent, raise_to(build, roots[s].base, exponent - 1)),
-                              of[roots[s].base]);
+            } else if (roots[s].count > 1 && isnormal(roots[s].factor)) {
+                of[s] = root_power_derivative(build, roots[s], of);
             } else {
                 of[s] = step_derivative(build, s, of);
             }

@@ -103,7 +103,7 @@ static void partials_of_two(tape_op op, interval a, interval b, interval value, 
     } else if (op == OP_DIVIDE && !interval_holds(b, 0)) {
         partial[0] = reciprocal(b);
         partial[1] = interval_negate(interval_divide(value, b));
-    } else if (op == OP_POWER && (!interval_holds(a, 0) || b.low > 0)) {
+    } else if (op == OP_POWER && isfinite(b.low) && isfinite(b.high) && (!interval_holds(a, 0) || b.low > 0)) {
         partial[0] = interval_multiply(b, interval_of(OP_POWER, a, interval_add(b, interval_point(-1))));
         partial[1] = a.low < 0 ? INTERVAL_ENTIRE : interval_multiply(value, unary(OP_LOG, a));
     } else if (op == OP_MOD && mod_is_continuous(a, b)) {
@@ -157,7 +157,11 @@ void slopes_of_step(const tape_step *steps, int s, const enclosure *ranges, inte
         bool depends = step->variables & 1U << axis;
         slope[axis] = depends && arity == 0 ? one : zero;
         for (int i = 0; depends && i < arity && i < 2; i++) {
-            slope[axis] = interval_add(slope[axis], interval_multiply(partial[i], slopes[step->operand[i]][axis]));
+            /* Rounding can cross a jump even where the operand's exact slope is 0. */
+            bool may_jump = partial[i].low == -INFINITY && partial[i].high == INFINITY &&
+                            steps[step->operand[i]].variables & 1U << axis;
+            interval part = may_jump ? INTERVAL_ENTIRE : interval_multiply(partial[i], slopes[step->operand[i]][axis]);
+            slope[axis] = interval_add(slope[axis], part);
         }
     }
 }
