@@ -118,7 +118,9 @@ static char *write_digits(uint64_t number, char *end) {
 /* `digits` with a point after the first `whole` of them, padded with zeros on whichever side needs it. */
 static char *write_positional(char *at, const char *digits, int count, int whole) {
     if (whole >= count) {
-        return (char *)memset(mempcpy(at, digits, count), '0', whole - count) + (whole - count);
+        memset(at, '0', whole);
+        memcpy(at, digits, count);
+        return at + whole;
     }
     if (whole <= 0) {
         return mempcpy(mempcpy(at, "0.000", 2 - whole), digits, count);

@@ -7,7 +7,7 @@ import unittest
 from support import BUILD, PATIENCE_SECONDS, ROOT, solve, violations_of
 
 # For each example: members of the result, with the value that theory or the paper gives and the error allowed.
-ANSWERS = {
+ANSWERS: dict[str, list[tuple[str, float, float]]] = {
     "heated-ball": [("errors/max", 0, 1e-7), ("max", 20 + 1e6 * 0.05**2 / (6 * 45), 0.01)],
     "spherical-capacitor": [("errors/max", 0, 5e-3)],
     "catalyst-pellet": [("min", 3 / math.sinh(3), 1e-6)],
