@@ -14,7 +14,7 @@ enum {
 
     /* Room for a formula that a script wrote, such as a union of thousands of spheres. */
     LIMIT_EXPRESSION_BYTES = 262144,
-    /* The parser recurses, and must fit in a small thread stack. */
+    /* The parser recurses, with about 1.5 kB of stack for each level. */
     LIMIT_EXPRESSION_DEPTH = 200,
     /* Second derivatives grow a tape some twenty times. */
     LIMIT_TAPE_LENGTH = 1000000,

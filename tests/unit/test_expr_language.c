@@ -305,7 +305,7 @@ static const char *repeated(const char *part, size_t count) {
     static char text[LIMIT_EXPRESSION_BYTES + 16];
     size_t length = strlen(part);
     for (size_t i = 0; i < count; i++) {
-        memcpy(text + i * length, part, length);
+        memcpy(text + i * length, part, length + 1);
     }
     memcpy(text + count * length, "x", 2);
     return text;
