@@ -10,6 +10,9 @@
 /* Parts that touch at one node meet on three edges at most. */
 enum { SEAM_EDGES = 4 };
 
+/* Up to this many cuts, which come nearly in order, are sorted by insertion. */
+enum { SHORT_LINE = 512 };
+
 bool domain_find_flag(const domain *region, uint8_t flags, const int begin[3], const int end[3], int node[3]) {
     const lattice *grid = &region->grid;
     int from[3], to[3];
@@ -109,52 +112,62 @@ static size_t line_of(const lattice *grid, const cut *edge) {
     return lattice_line(grid, edge->node[1], edge->node[2]);
 }
 
-static size_t place_in_line(const cut *edge) {
-    return (size_t)edge->node[0] * DIRECTIONS + (size_t)edge->direction;
+static int compare_cuts(const void *first, const void *second) {
+    const cut *a = first, *b = second;
+    for (int axis = 2; axis >= 0; axis--) {
+        if (a->node[axis] != b->node[axis]) {
+            return a->node[axis] - b->node[axis];
+        }
+    }
+    return a->direction - b->direction;
 }
 
-static void counts_to_starts(size_t *counts, size_t length) {
-    for (size_t at = 0, total = 0; at < length; at++) {
-        total += counts[at];
-        counts[at] = total - counts[at];
+static void sort_line(cut *cuts, size_t count) {
+    if (count > SHORT_LINE) {
+        qsort(cuts, count, sizeof *cuts, compare_cuts);
+        return;
+    }
+    for (size_t next = 1; next < count; next++) {
+        cut edge = cuts[next];
+        size_t at = next;
+        for (; at > 0 && compare_cuts(&cuts[at - 1], &edge) > 0; at--) {
+            cuts[at] = cuts[at - 1];
+        }
+        cuts[at] = edge;
     }
 }
 
-/* A radix sort in two passes: by place in the line, then by line. */
+/* Deals the cuts out to their lines, and sorts each line. */
 static bae_status sort_cuts(domain *region, cut_list *lists, int list_count, const int shift[3]) {
     const lattice *grid = &region->grid;
-    size_t places = (size_t)grid->size[0] * DIRECTIONS, lines = lattice_line(grid, 0, grid->size[2]);
-    size_t *place_starts = ZEROED(size_t, places + lines);
-    cut *by_place = ALLOCATE(cut, region->cut_count);
-    if (place_starts && by_place) {
-        size_t *line_starts = place_starts + places;
-        for (int list = 0; list < list_count; list++) {
-            for (size_t at = 0; at < lists[list].count; at++) {
-                cut *edge = &lists[list].cuts[at];
-                for (int axis = 0; axis < 3; axis++) {
-                    edge->node[axis] = (int16_t)(edge->node[axis] - shift[axis]);
-                }
-                place_starts[place_in_line(edge)]++;
-                line_starts[line_of(grid, edge)]++;
+    size_t lines = lattice_line(grid, 0, grid->size[2]), *starts = ZEROED(size_t, lines + 1);
+    region->cuts = ALLOCATE(cut, region->cut_count);
+    if (!starts || !region->cuts) {
+        memory_free(starts);
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (int list = 0; list < list_count; list++) {
+        for (size_t at = 0; at < lists[list].count; at++) {
+            cut *edge = &lists[list].cuts[at];
+            for (int axis = 0; axis < 3; axis++) {
+                edge->node[axis] = (int16_t)(edge->node[axis] - shift[axis]);
             }
-        }
-        counts_to_starts(place_starts, places);
-        counts_to_starts(line_starts, lines);
-        for (int list = 0; list < list_count; list++) {
-            for (size_t at = 0; at < lists[list].count; at++) {
-                by_place[place_starts[place_in_line(&lists[list].cuts[at])]++] = lists[list].cuts[at];
-            }
-            memory_free(lists[list].cuts);
-            lists[list] = (cut_list){0};
-        }
-        region->cuts = ALLOCATE(cut, region->cut_count);
-        for (size_t at = 0; region->cuts && at < region->cut_count; at++) {
-            region->cuts[line_starts[line_of(grid, &by_place[at])]++] = by_place[at];
+            starts[line_of(grid, edge) + 1]++;
         }
     }
-    memory_free(place_starts);
-    memory_free(by_place);
-    return region->cuts ? BAE_OK : BAE_OUT_OF_MEMORY;
+    for (size_t line = 0; line < lines; line++) {
+        starts[line + 1] += starts[line];
+    }
+    for (int list = 0; list < list_count; list++) {
+        for (size_t at = 0; at < lists[list].count; at++) {
+            region->cuts[starts[line_of(grid, &lists[list].cuts[at])]++] = lists[list].cuts[at];
+        }
+    }
+    for (size_t line = 0, begin = 0; line < lines; begin = starts[line++]) {
+        sort_line(region->cuts + begin, starts[line] - begin);
+    }
+    memory_free(starts);
+    return BAE_OK;
 }
 
 static void flag_cuts(domain *region) {
@@ -167,16 +180,6 @@ static void flag_cuts(domain *region) {
         region->twice_cut_count +=
             flag[direction_sign(edge->direction) * strides[direction_axis(edge->direction)]] != 0;
     }
-}
-
-static int compare_cuts(const void *first, const void *second) {
-    const cut *a = first, *b = second;
-    for (int axis = 2; axis >= 0; axis--) {
-        if (a->node[axis] != b->node[axis]) {
-            return a->node[axis] - b->node[axis];
-        }
-    }
-    return a->direction - b->direction;
 }
 
 static bool ends_on_node(const cut *edge) {

@@ -18,7 +18,7 @@ bae_status domain_check_rim(const domain *region, bae_error *error);
 
 /*
  * Completes a domain that has only its grid and its NODE_INSIDE flags. The lists hold every cut once, in any order,
- * and at least one; they are freed on the way. With `crop`, the grid shrinks to the inside nodes and one layer more.
+ * and at least one; their nodes are overwritten. With `crop`, the grid shrinks to the inside nodes and one layer more.
  * Warns of a wall that has no thickness.
  */
 bae_status domain_assemble(domain *region, cut_list *lists, int list_count, bool crop, task *call);

@@ -1,5 +1,6 @@
 #include "geometry/block.h"
 
+#include <endian.h>
 #include <string.h>
 
 #include "base/limits.h"
@@ -11,6 +12,8 @@ enum { WHOLE_EDGE = -1 };
 
 /* How many tolerances short of a crossing φ is taken to be clear of rounding noise. */
 enum { NOISE_MARGIN = 16 };
+
+_Static_assert(BLOCK_SIDE == 8, "a row of marks is read as one word, and a tag has 3 bits an axis");
 
 static int last_seen(const lattice *grid, const node_range *nodes, int axis) {
     return nodes->end[axis] < grid->size[axis] ? nodes->end[axis] : grid->size[axis] - 1;
@@ -50,25 +53,32 @@ static void evaluate_nodes(block_tracer *tracer, const node_range *nodes) {
     probe_block(&tracer->phi, &block, tracer->values);
 }
 
+/* A bit for each of a row's marks. The product gathers the low bits of eight bytes into the top byte. */
+static unsigned row_mask(const uint8_t *marks, int width) {
+    uint64_t word = 0;
+    memcpy(&word, marks, sizeof word);
+    unsigned mask = (unsigned)(le64toh(word) / NODE_INSIDE * 0x0102040810204080U >> 56);
+    return (mask | (unsigned)(marks[BLOCK_SIDE] / NODE_INSIDE) << BLOCK_SIDE) & ((1U << width) - 1);
+}
+
 /* Fills the masks and the flags, and tells whether any node is inside. */
 static bool mark_nodes(block_tracer *tracer) {
     const int *begin = tracer->nodes.begin, width = tracer->seen[0], owned = tracer->owned[0];
-    const double *values = tracer->values;
+    const domain *region = tracer->region;
+    const uint8_t *marks = tracer->marks;
+    KERNEL_PICK(roots_kernels)->mark(tracer->values, tracer->stride[2] * tracer->seen[2], NODE_INSIDE, tracer->marks);
     unsigned any = 0;
     for (int k = 0; k < tracer->seen[2]; k++) {
-        for (int j = 0; j < tracer->seen[1]; j++, values += width) {
-            unsigned mask = 0;
-            for (int i = 0; i < width; i++) {
-                mask |= (unsigned)(values[i] < 0) << i;
-            }
-            tracer->inside[k][j] = mask;
-            any |= mask;
-            if (mask && j < tracer->owned[1] && k < tracer->owned[2]) {
-                domain *region = tracer->region;
-                uint8_t *flags = region->flags + lattice_index(&region->grid, begin[0], begin[1] + j, begin[2] + k);
-                for (int i = 0; i < owned; i++) {
-                    flags[i] = (uint8_t)((mask >> i & 1) * NODE_INSIDE);
-                }
+        uint8_t *flags = region->flags;
+        size_t index = lattice_index(&region->grid, begin[0], begin[1], begin[2] + k);
+        const size_t line = (size_t)region->grid.size[0];
+        const int rows = tracer->seen[1], owned_rows = k < tracer->owned[2] ? tracer->owned[1] : 0;
+        for (int j = 0; j < rows; j++, marks += width, index += line) {
+            any |= tracer->inside[k][j] = row_mask(marks, width);
+            if (j < owned_rows && owned == BLOCK_SIDE) {
+                memcpy(flags + index, marks, BLOCK_SIDE); /* one store */
+            } else if (j < owned_rows) {
+                memcpy(flags + index, marks, (size_t)owned);
             }
         }
     }

@@ -5,7 +5,7 @@
 #include "geometry/assemble.h"
 #include "geometry/walls.h"
 
-enum { BLOCK_SIDE = EXPR_BLOCK_SIDE - 1 };
+enum { BLOCK_SIDE = EXPR_BLOCK_SIDE - 1, BLOCK_NODES = EXPR_BLOCK_SIDE * EXPR_BLOCK_SIDE * EXPR_BLOCK_SIDE };
 
 /* It owns nodes begin..end-1 and the edges that go up from them, so it also sees the nodes at `end`. */
 typedef struct {
@@ -24,7 +24,8 @@ typedef struct {
     node_range nodes;
     int owned[3], seen[3], stride[3];
     double reach, coordinates[3][EXPR_BLOCK_SIDE];
-    double values[EXPR_BLOCK_SIDE * EXPR_BLOCK_SIDE * EXPR_BLOCK_SIDE];
+    double values[BLOCK_NODES];
+    uint8_t marks[BLOCK_NODES];
     unsigned inside[EXPR_BLOCK_SIDE][EXPR_BLOCK_SIDE]; /* by z and y, a bit for each x */
     roots batch;
     segment segments[ROOTS_CAPACITY];

@@ -2,6 +2,8 @@
 #ifndef BAE_GEOMETRY_ROOTS_H
 #define BAE_GEOMETRY_ROOTS_H
 
+#include <stdint.h>
+
 #include "base/kernel.h"
 #include "geometry/probe.h"
 
@@ -47,6 +49,8 @@ typedef struct {
     int (*propose)(roots *batch, int count, bool bisect);
     /* Takes in the trial values. */
     void (*update)(roots *batch, int count);
+    /* Sets a mark to `inside` where its value is negative, and to 0 elsewhere. */
+    void (*mark)(const double *values, int count, uint8_t inside, uint8_t *marks);
 } roots_table;
 
 KERNEL_DECLARE(roots_table, roots_kernels);

@@ -41,4 +41,11 @@ static void update(roots *batch, int count) {
     }
 }
 
-const roots_table KERNEL_NAME(roots_kernels) = {propose, update};
+static void mark(const double *values, int count, uint8_t inside, uint8_t *marks) {
+#pragma omp simd
+    for (int at = 0; at < count; at++) {
+        marks[at] = values[at] < 0 ? inside : 0;
+    }
+}
+
+const roots_table KERNEL_NAME(roots_kernels) = {propose, update, mark};

@@ -219,11 +219,15 @@ static bae_status prepare(tracing *work, const expr *phi) {
     if (!region->flags || !work->doubtful || !work->tracers) {
         return BAE_OUT_OF_MEMORY;
     }
+    /* A convex shape has at most two cuts on each line, so its lists seldom grow more than once. */
+    const int *size = region->grid.size;
+    size_t lines = (size_t)size[0] * (size_t)(size[1] + size[2]) + (size_t)size[1] * (size_t)size[2];
     for (int thread = 0; thread < work->call->threads; thread++) {
         block_tracer *tracer = &work->tracers[thread];
         tracer->region = region;
         tracer->phi = (probe){expr_evaluator_create(phi), work->exterior};
-        if (!tracer->phi.evaluator) {
+        if (!tracer->phi.evaluator || !memory_reserve(&tracer->found.cuts, &tracer->found.capacity,
+                                                      lines / (size_t)work->call->threads, sizeof(cut))) {
             return BAE_OUT_OF_MEMORY;
         }
     }
