@@ -183,15 +183,23 @@ static void cut_before(block_tracer *tracer, cut *edge, sample outside) {
     segment line = {.wall = outside};
     node_point(tracer, node, line.point);
     sample from = node_sample(tracer, axis, node, 0);
+    interval box[3];
+    box_clear(box);
+    box_include_point(box, line.point);
+    interval_include(&box[axis], outside.at);
+    expr_range range;
+    probe_bound(&tracer->phi, box, &range);
+    expr_narrow(tracer->phi.evaluator);
     for (int round = 0; round < LIMIT_EDGE_CROSSINGS; round++) {
         roots_begin(&tracer->batch, axis, tracer->reach);
         roots_add(&tracer->batch, line.point, from, line.wall, from);
         roots_solve(&tracer->batch, &tracer->phi);
         settle_cut(tracer, edge, 0);
         if (!approach_of(tracer, edge, 0, &line) || walls_find(&tracer->phi, axis, &line, 1) == 0) {
-            return;
+            break;
         }
     }
+    expr_widen(tracer->phi.evaluator);
 }
 
 /* Adds to the segments each edge between inside nodes that the block's slopes do not clear. Gives the new count. */

@@ -11,43 +11,95 @@
 /* So few segments are cheaper to bound one by one than as a group. */
 enum { SMALL_GROUP = 3 };
 
+enum { SLIVERS = 8 };
+
+typedef struct {
+    const probe *phi;
+    int axis;
+    /*
+     * Spans, too thin to search, where an edge stayed undecided to the end. A jump of mod or floor does that to every
+     * edge through its plane, so later edges step over them.
+     */
+    interval slivers[SLIVERS];
+    int sliver_count;
+} wall_search;
+
+typedef struct {
+    sample low, high;
+} piece;
+
 static bool is_clear(const expr_range *range, int axis, sample low, sample high) {
     interval slope = range->slope[axis];
     return range_is_inside(range) || slope_is_monotone(slope) ||
            slopes_rule_out_wall(slope, low.value, high.value, high.at - low.at);
 }
 
-/* Halves the undecided pieces, level by level, until a point is outside or none is left. */
-static bool find_wall(const probe *phi, int axis, segment *line) {
-    sample levels[2][2 * LIMIT_WALL_PIECES][2];
-    levels[0][0][0] = line->low;
-    levels[0][0][1] = line->high;
+static sample sample_at(const wall_search *hunt, const segment *line, double at) {
     double point[3] = {line->point[0], line->point[1], line->point[2]};
+    point[hunt->axis] = at;
+    return (sample){at, probe_point(hunt->phi, point)};
+}
+
+static bool meets_wall(segment *line, sample tried) {
+    line->wall = tried;
+    return !(tried.value < 0);
+}
+
+static const interval *sliver_in(const wall_search *hunt, const segment *line) {
+    for (int at = 0; at < hunt->sliver_count; at++) {
+        if (line->low.at <= hunt->slivers[at].low && hunt->slivers[at].high <= line->high.at) {
+            return &hunt->slivers[at];
+        }
+    }
+    return NULL;
+}
+
+static bool is_piece_clear(const wall_search *hunt, const segment *line, piece part) {
+    const double *point = line->point;
     interval box[3] = {{point[0], point[0]}, {point[1], point[1]}, {point[2], point[2]}};
-    for (int depth = 0, count = 1; depth < LIMIT_WALL_DEPTH && count > 0; depth++) {
-        sample(*pieces)[2] = levels[depth & 1], (*halves)[2] = levels[~depth & 1];
+    box[hunt->axis] = (interval){part.low.at, part.high.at};
+    expr_range range;
+    probe_bound_with_slopes(hunt->phi, box, &range);
+    return is_clear(&range, hunt->axis, part.low, part.high);
+}
+
+/* Halves the undecided pieces, level by level, until a point is outside or none is left. */
+static bool find_wall(wall_search *hunt, segment *line) {
+    piece levels[2][2 * LIMIT_WALL_PIECES];
+    int count = 1;
+    levels[0][0] = (piece){line->low, line->high};
+    const interval *sliver = sliver_in(hunt, line);
+    if (sliver) {
+        sample before = sample_at(hunt, line, sliver->low), after = sample_at(hunt, line, sliver->high);
+        if (meets_wall(line, before) || meets_wall(line, after)) {
+            return true;
+        }
+        levels[0][0].high = before;
+        levels[0][count++] = (piece){after, line->high};
+    }
+    for (int depth = 0; count > 0; depth++) {
+        piece *pieces = levels[depth & 1], *halves = levels[~depth & 1];
         int made = 0;
         for (int at = 0; at < count; at++) {
-            sample low = pieces[at][0], high = pieces[at][1];
-            box[axis] = (interval){low.at, high.at};
-            expr_range range;
-            probe_bound_with_slopes(phi, box, &range);
-            if (is_clear(&range, axis, low, high)) {
+            sample low = pieces[at].low, high = pieces[at].high;
+            if (is_piece_clear(hunt, line, pieces[at])) {
                 continue;
             }
-            point[axis] = low.at + SPLIT_PART * (high.at - low.at);
-            sample middle = {point[axis], probe_point(phi, point)};
-            if (!(middle.value < 0)) {
-                line->wall = middle;
+            if (depth == LIMIT_WALL_DEPTH) {
+                if (hunt->sliver_count < SLIVERS) {
+                    hunt->slivers[hunt->sliver_count++] = (interval){low.at, high.at};
+                }
+                return false;
+            }
+            sample middle = sample_at(hunt, line, low.at + SPLIT_PART * (high.at - low.at));
+            if (meets_wall(line, middle)) {
                 return true;
             }
             if (made == 2 * LIMIT_WALL_PIECES) {
                 return false;
             }
-            halves[made][0] = low;
-            halves[made++][1] = middle;
-            halves[made][0] = middle;
-            halves[made++][1] = high;
+            halves[made++] = (piece){low, middle};
+            halves[made++] = (piece){middle, high};
         }
         count = made;
     }
@@ -79,11 +131,12 @@ static int partition(segment *segments, int count, int axis, const interval box[
 }
 
 /* One bound on a group clears most of it. What is left is halved. */
-int walls_find(const probe *phi, int axis, segment *segments, int count) {
-    int kept = 0;
+static int find_in_group(wall_search *hunt, segment *segments, int count) {
+    const probe *phi = hunt->phi;
+    int axis = hunt->axis, kept = 0;
     if (count <= SMALL_GROUP) {
         for (int at = 0; at < count; at++) {
-            if (find_wall(phi, axis, &segments[at])) {
+            if (find_wall(hunt, &segments[at])) {
                 segments[kept++] = segments[at];
             }
         }
@@ -103,8 +156,13 @@ int walls_find(const probe *phi, int axis, segment *segments, int count) {
     }
     expr_narrow(phi->evaluator);
     int front = partition(segments, kept, axis, box);
-    int first = walls_find(phi, axis, segments, front), second = walls_find(phi, axis, segments + front, kept - front);
+    int first = find_in_group(hunt, segments, front), second = find_in_group(hunt, segments + front, kept - front);
     memmove(segments + first, segments + front, (size_t)second * sizeof *segments);
     expr_widen(phi->evaluator);
     return first + second;
+}
+
+int walls_find(const probe *phi, int axis, segment *segments, int count) {
+    wall_search hunt = {.phi = phi, .axis = axis};
+    return find_in_group(&hunt, segments, count);
 }

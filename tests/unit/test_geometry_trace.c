@@ -1,9 +1,10 @@
 #include <math.h>
+#include <stdio.h>
 
 #include "base/kernel.h"
 #include "geometry_support.h"
 
-enum { EDGE_SAMPLES = 24 };
+enum { EDGE_SAMPLES = 24, WILD_ROUNDS = 60 };
 
 /* No sample of an edge is outside before its cut, or anywhere if it has none, and the sign changes at the cut. */
 static void check_edge_by_sampling(const specimen *made, cut edge, bool is_cut) {
@@ -67,6 +68,7 @@ static void familiar_shapes_agree_with_brute_force(void **state) {
         GYROID_SHEET,
         "min((x-0.5)^2, (x+0.5)^2) + y^2 + z^2 - 0.09",
         "abs(x) + abs(y) + abs(z) - 0.75",
+        "max(x^2+y^2+z^2 - 1, 0.002 - (mod(x, 0.25) - 0.125)^2 - (mod(y + 0.01, 0.25) - 0.125)^2)",
         "x^2+y^2+z^2 < 1 && z > -0.3",
         "max(x^2+y^2+z^2 - 1, 0.25 - (x-0.2)^2 - y^2 - z^2)",
         "(x^2+y^2+z^2 + 0.27)^2 - 1.44*(x^2+y^2)",
@@ -205,6 +207,7 @@ static void thin_walls_cut_an_edge_twice(void **state) {
     check_wall("1e-30*(0.01 - abs(x - 0.06))", 0.05, 0.07);
     check_wall("1e-8 - (x - 0.11)^2", 0.1099, 0.1101);
     check_wall("(abs(x - 0.02) < 1e-5) - 0.5", 0.01999, 0.02001);
+    check_wall("max(0.001 - abs(x - 0.06), -1e-4 - (mod(x - 0.03, 0.25) - 0.125)^2)", 0.059, 0.061);
     check_wall("0.001 - min(abs(x - 0.02), abs(x - 0.061), abs(x - 0.1))", 0.019, 0.101);
 }
 
@@ -235,6 +238,72 @@ static void endless_crossings_take_bounded_work(void **state) {
     specimen_trace_and_check(&made, cubic_window(1, 15));
     assert_true(made.region.twice_cut_count > 0);
     specimen_close(&made);
+}
+
+/* A formula in the last of the `known` names and an earlier one. */
+static void random_term(uint64_t *seed, int known, char term[64]) {
+    static const char *const names[] = {"x", "y", "z", "a", "b", "c", "d"};
+    static const char *const forms[][3] = {
+        {"", " + ", ""},
+        {"", " - ", "/3"},
+        {"", "*", ""},
+        {"min(", ", ", ")"},
+        {"max(", ", -", ")"},
+        {"sin(7*", ") + ", ""},
+        {"abs(", ") - ", "^2"},
+        {"floor(3*", ")/3 - ", ""},
+        {"(", " > ", ") - 0.5"},
+        {"mod(", ", 0.5) - ", ""},
+        {"atan2(", ", ", ")"},
+        {"", "/(", " + 0.3)"},
+        {"sqrt(", " + 1) - 1 + ", ""},
+        {"tan(2*", ")*", ""},
+    };
+    size_t form = (size_t)(random_between(seed, 0, 1) * (double)COUNT(forms));
+    int other = (int)random_between(seed, 0, known - 1);
+    snprintf(term, 64, "%s%s%s%s%s", forms[form][0], names[known - 1], forms[form][1], names[other], forms[form][2]);
+}
+
+/* False if the bounds are refused, as they may be where φ touches zero on a sheet far from a small shape. */
+static bool bounds_hold_nodes(specimen *made) {
+    interval bounds[3];
+    if (shape_bounds(made->solid, &made->call, bounds) != BAE_OK) {
+        assert_contains(made->error.detail, "No bound on the shape could be shown");
+        return false;
+    }
+    const lattice *grid = &made->region.grid;
+    for (int axis = 0; axis < 3; axis++) {
+        assert_below(bounds[axis].low, lattice_coordinate(grid, axis, 1));
+        assert_above(bounds[axis].high, lattice_coordinate(grid, axis, grid->size[axis] - 2));
+    }
+    return true;
+}
+
+/* Poles, jumps and NaN: each gives a sound domain inside its bounds, or an error that says why not. */
+static void wild_formulas_give_a_sound_domain_or_an_error(void **state) {
+    (void)state;
+    uint64_t seed = 5;
+    int bounded = 0;
+    for (int round = 0; round < WILD_ROUNDS; round++) {
+        char terms[4][64];
+        for (int at = 0; at < 4; at++) {
+            random_term(&seed, 3 + at, terms[at]);
+        }
+        specimen made;
+        specimen_open(&made, "a = %s; b = %s; c = %s; max(%s, x^2+y^2+z^2 - 0.9)", terms[0], terms[1], terms[2],
+                      terms[3]);
+        lattice window = cubic_window(1, 9 + round % 3);
+        bae_status status = specimen_trace(&made, window);
+        if (status == BAE_OK) {
+            specimen_trace_and_check(&made, window);
+            bounded += bounds_hold_nodes(&made);
+        } else {
+            assert_true(status == BAE_EMPTY_DOMAIN || status == BAE_UNDER_RESOLVED || status == BAE_NOT_FINITE);
+            assert_string_equal(made.error.field, "geometry");
+        }
+        specimen_close(&made);
+    }
+    assert_true(bounded > WILD_ROUNDS / 2);
 }
 
 static void faults_are_named(void **state) {
@@ -317,6 +386,7 @@ int main(void) {
         cmocka_unit_test(a_cut_is_the_first_of_several_crossings),
         cmocka_unit_test(a_thin_plate_is_a_wall_from_outside),
         cmocka_unit_test(endless_crossings_take_bounded_work),
+        cmocka_unit_test(wild_formulas_give_a_sound_domain_or_an_error),
         cmocka_unit_test(faults_are_named),
         cmocka_unit_test(nan_beyond_the_surface_is_harmless),
         cmocka_unit_test(what_the_grid_misreads_is_warned_of),
