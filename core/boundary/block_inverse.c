@@ -14,6 +14,7 @@ static size_t step_end(const block_inverse *inverse, size_t index, size_t step) 
 
 typedef struct {
     const node_set *unknowns;
+    int cell_side;
     node_set cells;
     block_filler fill;
     void *shared;
@@ -27,7 +28,7 @@ static bae_status build_blocks(void *shared, size_t index, int thread) {
     _Alignas(64) block_matrix matrix;
     for (size_t block = index * BUILD_STEP; block < step_end(inverse, index, BUILD_STEP); block++) {
         size_t own = inverse->first_row[block + 1] - inverse->first_row[block];
-        int count = kernels->choose(work->unknowns, work->cells.nodes[block], inverse->members[block]);
+        int count = kernels->choose(work->unknowns, work->cells.nodes[block], work->cell_side, inverse->members[block]);
         if (count < BLOCK_SIZE) {
             memset(matrix, 0, sizeof matrix);
         }
@@ -41,7 +42,7 @@ static bae_status build_blocks(void *shared, size_t index, int thread) {
 static bool lay_out(building *work) {
     const node_set *unknowns = work->unknowns;
     block_inverse *inverse = work->inverse;
-    if (!node_set_coarsen(unknowns, BLOCK_CELL, &work->cells)) {
+    if (!node_set_coarsen(unknowns, work->cell_side, &work->cells)) {
         return false;
     }
     inverse->blocks = work->cells.count;
@@ -52,7 +53,7 @@ static bool lay_out(building *work) {
         return false;
     }
     for (size_t at = 0; at < unknowns->count; at++) {
-        uint32_t key = node_set_cell_key(&work->cells, unknowns->nodes[at], BLOCK_CELL);
+        uint32_t key = node_set_cell_key(&work->cells, unknowns->nodes[at], work->cell_side);
         inverse->first_row[node_set_rank(&work->cells, key) + 1]++;
     }
     for (size_t block = 0; block < inverse->blocks; block++) {
@@ -61,10 +62,10 @@ static bool lay_out(building *work) {
     return true;
 }
 
-bae_status block_inverse_build(const node_set *unknowns, block_filler fill, void *shared, task *call,
+bae_status block_inverse_build(const node_set *unknowns, int cell_side, block_filler fill, void *shared, task *call,
                                block_inverse *inverse) {
     *inverse = (block_inverse){0};
-    building work = {.unknowns = unknowns, .fill = fill, .shared = shared, .inverse = inverse};
+    building work = {.unknowns = unknowns, .cell_side = cell_side, .fill = fill, .shared = shared, .inverse = inverse};
     bae_status status = BAE_OUT_OF_MEMORY;
     if (lay_out(&work)) {
         status = task_for_until(call, 0.9, (inverse->blocks + BUILD_STEP - 1) / BUILD_STEP, build_blocks, &work);

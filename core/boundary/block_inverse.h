@@ -10,7 +10,7 @@
 
 enum {
     BLOCK_SIZE = 32,
-    BLOCK_CELL = 3,  /* nodes a side: a full cell still fits in a block */
+    BLOCK_CELL = 3,  /* the most nodes a side: a full cell still fits in a block */
     BLOCK_REACH = 3, /* how far around its cell a block looks for neighbours */
     BLOCK_SPAN = BLOCK_CELL + 2 * BLOCK_REACH,
 };
@@ -29,7 +29,7 @@ typedef struct {
 } block_inverse;
 
 /* Entries should be of the order of 1 near the diagonal. Release the inverse even on failure. */
-bae_status block_inverse_build(const node_set *unknowns, block_filler fill, void *shared, task *call,
+bae_status block_inverse_build(const node_set *unknowns, int cell_side, block_filler fill, void *shared, task *call,
                                block_inverse *inverse);
 void block_inverse_release(block_inverse *inverse);
 

@@ -5,11 +5,11 @@
 
 enum { MOST_CANDIDATES = BLOCK_SPAN * BLOCK_SPAN * BLOCK_SPAN, RINGS = 256 };
 
-static int choose(const node_set *unknowns, grid_node cell, uint32_t members[BLOCK_SIZE]) {
+static int choose(const node_set *unknowns, grid_node cell, int side, uint32_t members[BLOCK_SIZE]) {
     int low[3], high[3], corner[3];
     for (int axis = 0; axis < 3; axis++) {
-        corner[axis] = cell.at[axis] * BLOCK_CELL;
-        int from = corner[axis] - BLOCK_REACH, to = from + BLOCK_SPAN;
+        corner[axis] = cell.at[axis] * side;
+        int from = corner[axis] - BLOCK_REACH, to = corner[axis] + side + BLOCK_REACH;
         low[axis] = from > 0 ? from : 0;
         high[axis] = to < unknowns->size[axis] ? to : unknowns->size[axis];
     }
@@ -20,9 +20,10 @@ static int choose(const node_set *unknowns, grid_node cell, uint32_t members[BLO
         for (int j = low[1]; j < high[1]; j++) {
             uint32_t key = node_set_key(unknowns, low[0], j, k);
             uint32_t end = node_set_rank(unknowns, key + (uint32_t)(high[0] - low[0]));
-            bool through_cell = (unsigned)(j - corner[1]) < BLOCK_CELL && (unsigned)(k - corner[2]) < BLOCK_CELL;
+            bool through_cell =
+                (unsigned)(j - corner[1]) < (unsigned)side && (unsigned)(k - corner[2]) < (unsigned)side;
             for (uint32_t at = node_set_rank(unknowns, key); at < end; at++) {
-                if (through_cell && (unsigned)(unknowns->nodes[at].at[0] - corner[0]) < BLOCK_CELL) {
+                if (through_cell && (unsigned)(unknowns->nodes[at].at[0] - corner[0]) < (unsigned)side) {
                     members[own++] = at;
                     centre[0] += unknowns->nodes[at].at[0];
                     centre[1] += (float)j;

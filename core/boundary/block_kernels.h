@@ -8,7 +8,7 @@
 
 typedef struct {
     /* The cell's unknowns, then the nearest others; the rest of `members` repeats the first. Gives their count. */
-    int (*choose)(const node_set *unknowns, grid_node cell, uint32_t members[BLOCK_SIZE]);
+    int (*choose)(const node_set *unknowns, grid_node cell, int side, uint32_t members[BLOCK_SIZE]);
     /* Leaves the first `own` rows of the inverse in those of the matrix. */
     void (*invert)(block_matrix matrix, int count, int own);
     /* The rows of blocks first..end-1 of y = factor · M x. */

@@ -8,9 +8,11 @@
 #include "linalg/dense.h"
 
 /* Nodes a side of the first level's cells, cells a side of each later level's, and the most groups to factor. */
-enum { FIRST_SIDE = 6, LATER_SIDE = 3, MOST_DENSE = 250 };
+enum { FIRST_SIDE = 6, LATER_SIDE = 4, MOST_DENSE = 250 };
+/* Groups may fill space, as on a sheet that folds, and a block must still reach well past its cell. */
+enum { GROUP_CELL = 2 };
 /* α, and the share of two groups' variances that softens their distance. Both are fitted to iteration counts. */
-#define SELF_TERM 0.5
+#define SELF_TERM 0.75
 #define SOFTENING 0.45
 
 /* A node or a group of nodes, in lattice steps. */
@@ -22,25 +24,36 @@ struct coarse_level {
     size_t fine_count;
     uint32_t *group; /* of each fine unknown */
     float *response; /* Z */
+    float *weight;
     node_set groups;
-    double *mean_factor; /* Y = diag(mean_factor) Zᵀ */
+    double *mean_factor; /* a group's mean is Σ weight·x times this */
     cloud *clouds;
     double *charge; /* c */
-    double decay;   /* √s */
+    const int *period;
+    float decay; /* √s */
     dense factors;
     block_inverse blocks;
     coarse_level *next;
 };
 
+static float screened(const coarse_level *level, float squared) {
+    float r = sqrtf(squared);
+    return (level->decay > 0 ? expf(-fminf(level->decay * r, 30)) : 1) / r;
+}
+
+/* A periodic G is modelled by its nearest images. The others add a smooth term, which costs GMRES little. */
 static double model_entry(const coarse_level *level, size_t a, size_t b) {
     const cloud *p = &level->clouds[a], *q = &level->clouds[b];
+    float x = (float)fabs(p->centre[0] - q->centre[0]), y = (float)fabs(p->centre[1] - q->centre[1]);
     /* The constant makes the kernel of a lone node with itself about G(0). */
-    double squared = 0.1 + SOFTENING * (p->variance + q->variance);
-    for (int axis = 0; axis < 3; axis++) {
-        squared += (p->centre[axis] - q->centre[axis]) * (p->centre[axis] - q->centre[axis]);
+    float rest = (float)(0.1 + SOFTENING * (p->variance + q->variance) + pow(p->centre[2] - q->centre[2], 2));
+    float kernel = screened(level, x * x + y * y + rest);
+    if (level->period[0] > 0) {
+        float far_x = (float)level->period[0] - x, far_y = (float)level->period[1] - y;
+        kernel += screened(level, x * x + far_y * far_y + rest) - screened(level, far_x * far_x + y * y + rest) -
+                  screened(level, far_x * far_x + far_y * far_y + rest);
     }
-    float r = sqrtf((float)squared), screening = level->decay > 0 ? expf(-fminf((float)level->decay * r, 30)) : 1;
-    return screening / (4 * M_PI * r) * level->charge[b] + (a == b ? SELF_TERM : 0);
+    return kernel / (4 * M_PI) * level->charge[b] + (a == b ? SELF_TERM : 0);
 }
 
 static void fill_block(void *shared, int thread, const uint32_t members[BLOCK_SIZE], int count, block_matrix matrix) {
@@ -60,7 +73,8 @@ static void merge_groups(coarse_level *level, const coarse_input *input, const c
         double response = input->response ? input->response[i] : 1;
         level->group[i] = g;
         level->response[i] = (float)response;
-        level->mean_factor[g] += response * response;
+        level->weight[i] = (float)input->charge[i];
+        level->mean_factor[g] += level->weight[i] * response;
         level->charge[g] += input->charge[i] * response;
         cloud part = clouds ? clouds[i] : (cloud){{node.at[0], node.at[1], node.at[2]}, 0, 1};
         cloud *whole = &level->clouds[g];
@@ -101,14 +115,14 @@ static bae_status factor_model(coarse_level *level) {
 static bae_status create_level(const coarse_input *input, const cloud *clouds, int side, int span, task *call,
                                coarse_level **made);
 
-static bae_status approximate_model(coarse_level *level, double s, int span, task *call) {
-    TRY(block_inverse_build(&level->groups, fill_block, level, call, &level->blocks));
+static bae_status approximate_model(coarse_level *level, const summation *sum, int span, task *call) {
+    TRY(block_inverse_build(&level->groups, GROUP_CELL, fill_block, level, call, &level->blocks));
     double *charge = ALLOCATE(double, level->groups.count);
     if (!charge) {
         return BAE_OUT_OF_MEMORY;
     }
     block_inverse_apply_transposed(&level->blocks, level->groups.count, level->charge, charge);
-    coarse_input input = {&level->groups, NULL, charge, s};
+    coarse_input input = {&level->groups, NULL, charge, sum};
     bae_status status = create_level(&input, level->clouds, LATER_SIDE, span * LATER_SIDE, call, &level->next);
     memory_free(charge);
     return status;
@@ -119,7 +133,7 @@ static bae_status create_level(const coarse_input *input, const cloud *clouds, i
                                coarse_level **made) {
     *made = NULL;
     /* Screening has already cut off what such cells could correct. */
-    if (input->s * span * span > 4) {
+    if (input->sum->setting.s * span * span > 4) {
         return BAE_OK;
     }
     coarse_level *level = *made = ZEROED(coarse_level, 1);
@@ -128,17 +142,20 @@ static bae_status create_level(const coarse_input *input, const cloud *clouds, i
     }
     size_t n = level->groups.count;
     level->fine_count = input->unknowns->count;
-    level->decay = sqrt(input->s);
+    level->decay = (float)sqrt(input->sum->setting.s);
+    level->period = input->sum->period;
     level->group = ALLOCATE(uint32_t, level->fine_count);
+    level->weight = ALLOCATE(float, level->fine_count);
     level->response = ALLOCATE(float, level->fine_count);
     level->mean_factor = ZEROED(double, n);
     level->charge = ZEROED(double, n);
     level->clouds = ZEROED(cloud, n);
-    if (!level->group || !level->response || !level->mean_factor || !level->charge || !level->clouds) {
+    if (!level->group || !level->response || !level->weight || !level->mean_factor || !level->charge ||
+        !level->clouds) {
         return BAE_OUT_OF_MEMORY;
     }
     merge_groups(level, input, clouds, side);
-    return n <= MOST_DENSE ? factor_model(level) : approximate_model(level, input->s, span, call);
+    return n <= MOST_DENSE ? factor_model(level) : approximate_model(level, input->sum, span, call);
 }
 
 bae_status coarse_create(const coarse_input *input, task *call, coarse_level **level) {
@@ -150,6 +167,7 @@ void coarse_destroy(coarse_level *level) {
         coarse_level *next = level->next;
         memory_free(level->group);
         memory_free(level->response);
+        memory_free(level->weight);
         memory_free(level->mean_factor);
         memory_free(level->charge);
         memory_free(level->clouds);
@@ -174,7 +192,7 @@ bae_status coarse_apply(const coarse_level *level, task *call, const double *x, 
     double *means = scratch, *solved = means + n, *corrected = solved + n;
     memset(means, 0, n * sizeof *means);
     for (size_t i = 0; i < level->fine_count; i++) {
-        means[level->group[i]] += level->response[i] * x[i];
+        means[level->group[i]] += level->weight[i] * x[i];
     }
     for (size_t g = 0; g < n; g++) {
         solved[g] = means[g] *= level->mean_factor[g];

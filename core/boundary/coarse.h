@@ -6,13 +6,15 @@
  *     C = α I + K diag(c),
  *
  * where c is the charge with which M answers a unit potential on a group, and K is the kernel between groups.
- * Replacing the data's group means ȳ by C⁻¹ȳ undoes that. C is factored when it is small. Otherwise it has the form
- * of A itself, and gets a block inverse and a coarse correction of its own, so the cost stays linear.
+ * Replacing the data's group means ȳ, weighted by charge, by C⁻¹ȳ undoes that. C is factored when it is small.
+ * Otherwise it has the form of A itself, and gets a block inverse and a coarse correction of its own, so the cost stays
+ * linear.
  */
 #ifndef BAE_BOUNDARY_COARSE_H
 #define BAE_BOUNDARY_COARSE_H
 
 #include "boundary/block_inverse.h"
+#include "green/summation.h"
 
 typedef struct coarse_level coarse_level;
 
@@ -21,7 +23,7 @@ typedef struct {
     const node_set *unknowns;
     const double *response; /* each row's answer to a unit potential */
     const double *charge;   /* the total source with which M answers a unit of each row's data */
-    double s;
+    const summation *sum;
 } coarse_input;
 
 /* Gives NULL, with success, where it would not help. */

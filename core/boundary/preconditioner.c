@@ -14,14 +14,14 @@ static bae_status build_blocks(const boundary_system *system, double s, cache *s
     if (near_field_begin(&near, system, cache_data(table), extent, call->threads)) {
         made->gain = near.gain;
         block_filler fill = KERNEL_PICK(block_kernels)->fill_near_field;
-        status = block_inverse_build(&system->unknowns, fill, &near, call, &made->blocks);
+        status = block_inverse_build(&system->unknowns, BLOCK_CELL, fill, &near, call, &made->blocks);
     }
     near_field_release(&near);
     cache_release(table);
     return status;
 }
 
-static bae_status build_coarse(const boundary_system *system, double s, task *call, preconditioner *made) {
+static bae_status build_coarse(const boundary_system *system, const summation *sum, task *call, preconditioner *made) {
     size_t n = made->count;
     double *response = ALLOCATE(double, 2 * n);
     if (!response) {
@@ -35,16 +35,16 @@ static bae_status build_coarse(const boundary_system *system, double s, task *ca
     for (size_t i = 0; i < n; i++) {
         response[i] = sparse_row_sum(sparse_get(&system->rows, i));
     }
-    bae_status status = coarse_create(&(coarse_input){&system->unknowns, response, charge, s}, call, &made->coarse);
+    bae_status status = coarse_create(&(coarse_input){&system->unknowns, response, charge, sum}, call, &made->coarse);
     memory_free(response);
     return status;
 }
 
-bae_status preconditioner_build(const boundary_system *system, double s, bool with_coarse, cache *store, task *call,
-                                preconditioner *made) {
+bae_status preconditioner_build(const boundary_system *system, const summation *sum, bool with_coarse, cache *store,
+                                task *call, preconditioner *made) {
     *made = (preconditioner){.count = system->unknowns.count};
-    TRY(build_blocks(system, s, store, call, made));
-    return with_coarse ? build_coarse(system, s, call, made) : BAE_OK;
+    TRY(build_blocks(system, sum->setting.s, store, call, made));
+    return with_coarse ? build_coarse(system, sum, call, made) : BAE_OK;
 }
 
 void preconditioner_release(preconditioner *inverse) {

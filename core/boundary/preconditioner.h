@@ -4,7 +4,6 @@
 
 #include "boundary/coarse.h"
 #include "boundary/system.h"
-#include "green/cache.h"
 
 typedef struct {
     size_t count;
@@ -15,8 +14,8 @@ typedef struct {
 } preconditioner;
 
 /* The coarse correction suits systems whose unknowns are plain sources. Release it even on failure. */
-bae_status preconditioner_build(const boundary_system *system, double s, bool with_coarse, cache *store, task *call,
-                                preconditioner *made);
+bae_status preconditioner_build(const boundary_system *system, const summation *sum, bool with_coarse, cache *store,
+                                task *call, preconditioner *made);
 void preconditioner_release(preconditioner *inverse);
 
 /* How many doubles of scratch preconditioner_apply needs. */

@@ -13,7 +13,7 @@
 
 /* Nodes between the grid and its next image. A narrow gap costs iterations, not accuracy. */
 static int gap(int size) {
-    return 6 + size / 32;
+    return 6 + size / 16;
 }
 
 static bae_status apply(const summation *sum, task *call, const summation_pass *pass, void *workspace) {
@@ -44,6 +44,8 @@ bae_status slab_create(const summation_setting *setting, cache *store, task *cal
     TRY(spectrum_plan_create(&self->along_x, &self->base, modes, store, call));
 
     self->period = fft_good_length(size[1] + gap(size[1]));
+    self->base.period[0] = 2 * modes;
+    self->base.period[1] = self->period;
     /* Short lines go four at a time, to spread the cost of a call. */
     self->batch = self->period < 100 ? 4 : 1;
     self->symbol = ALLOCATE(double, (size_t)self->period);

@@ -28,6 +28,7 @@ struct summation {
     summation_setting setting;
     /* The workspace is any block of shared_bytes + threads × thread_bytes. */
     size_t shared_bytes, thread_bytes;
+    int period[2];   /* G is antiperiodic along x and periodic along y with these lengths; 0 if it is not */
     bool has_single; /* whether single precision is quicker */
     bae_status (*apply)(const summation *sum, task *call, const summation_pass *pass, void *workspace);
     void (*destroy)(summation *sum);

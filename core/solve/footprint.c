@@ -63,7 +63,7 @@ bae_status footprint_check(const census *counts, const settings *choice, size_t 
     double needed = footprint_bytes(counts, choice, call->threads);
     if (limit > 0 && needed > (double)limit) {
         return error_set(call->error, BAE_TOO_LARGE, "N",
-                         "N = %d needs about %.3g GiB on this shape, and the memory limit is %.3g GiB. The largest N "
+                         "N = %d needs about %.2f GiB on this shape, and the memory limit is %.2f GiB. The largest N "
                          "that fits is %d.",
                          choice->n, needed / GIB, (double)limit / GIB, good);
     }

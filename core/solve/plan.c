@@ -39,7 +39,7 @@ static bae_status build(bae_plan *plan, bae_context *context, task *call, double
     plan->table_was_warm = true;
     if (plan->choice.precondition) {
         TRY(task_stage(call, "preconditioner", until));
-        TRY(preconditioner_build(&plan->system, plan->s, !method_is_papers(plan->choice.method), context->store, call,
+        TRY(preconditioner_build(&plan->system, plan->sum, !method_is_papers(plan->choice.method), context->store, call,
                                  &plan->inverse));
         plan->table_was_warm = plan->inverse.table_was_warm;
     }

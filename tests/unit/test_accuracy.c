@@ -22,15 +22,23 @@ static void the_double_layer_gives_the_papers_tables(void **state) {
 
 static void errors_fall_at_the_stated_order(void **state) {
     (void)state;
-    const char *shapes[] = {TORUS, HOLLOW_BALL, TILTED_CUBE};
+    const char *shapes[] = {TORUS, HOLLOW_BALL, ELLIPSOID};
     for (size_t at = 0; at < COUNT(shapes); at++) {
         for (int order = 2; order <= 4; order += 2) {
             trial coarse = {shapes[at], .exact = WAVE, .sigma = (double)at, .half_box = 1.1, .n = 39, .order = order};
             trial fine = coarse;
             fine.n = 79;
-            assert_above(log2(trial_error(coarse) / trial_error(fine)), order - 0.6);
+            assert_above(log2(trial_error(coarse) / trial_error(fine)), order - 0.2);
         }
     }
+}
+
+/* Lines near a sharp edge hold too few nodes for a quartic, at any N. */
+static void a_sharp_edge_keeps_third_order(void **state) {
+    (void)state;
+    trial coarse = {TILTED_CUBE, .exact = WAVE, .half_box = 1.1, .n = 39}, fine = coarse;
+    fine.n = 79;
+    assert_above(log2(trial_error(coarse) / trial_error(fine)), 2.9);
 }
 
 static void the_default_method_is_accurate_on_hard_shapes(void **state) {
@@ -104,6 +112,7 @@ int main(void) {
         cmocka_unit_test(the_double_layer_gives_the_papers_tables),
         cmocka_unit_test(errors_fall_at_the_stated_order),
         cmocka_unit_test(the_default_method_is_accurate_on_hard_shapes),
+        cmocka_unit_test(a_sharp_edge_keeps_third_order),
         cmocka_unit_test(any_sigma_is_solved),
         cmocka_unit_test(quadratics_are_exact_on_random_shapes),
         cmocka_unit_test(iterations_do_not_grow_with_n),
