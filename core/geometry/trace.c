@@ -190,9 +190,11 @@ static bae_status check_defined(const tracing *work) {
         first->undefined[0], first->undefined[1], first->undefined[2]);
 }
 
-static bae_status check_and_assemble(const tracing *work, search *hunt, cut_list *lists) {
+static bae_status check_and_assemble(const tracing *work, search *hunt) {
+    cut_list lists[LIMIT_THREADS];
     size_t cut_count = 0;
     for (int thread = 0; thread < work->call->threads; thread++) {
+        lists[thread] = work->tracers[thread].found;
         cut_count += lists[thread].count;
     }
     if (!work->exterior) {
@@ -241,17 +243,13 @@ bae_status formula_trace(const shape *solid, bool exterior, const lattice *windo
     if (status == BAE_OK) {
         status = task_for_until(call, TILES_PROGRESS, work.tile_count, trace_tile, &work);
     }
-    cut_list lists[LIMIT_THREADS] = {0};
-    for (int thread = 0; thread < call->threads && work.tracers; thread++) {
-        lists[thread] = work.tracers[thread].found;
-    }
     if (status == BAE_OK) {
         search hunt = {.call = call};
-        status = check_and_assemble(&work, &hunt, lists);
+        status = check_and_assemble(&work, &hunt);
         search_release(&hunt);
     }
     for (int thread = 0; thread < call->threads && work.tracers; thread++) {
-        memory_free(lists[thread].cuts);
+        memory_free(work.tracers[thread].found.cuts);
         expr_evaluator_destroy(work.tracers[thread].phi.evaluator);
     }
     memory_free(work.tracers);

@@ -259,7 +259,8 @@ static void random_term(uint64_t *seed, int known, char term[64]) {
         {"sqrt(", " + 1) - 1 + ", ""},
         {"tan(2*", ")*", ""},
     };
-    size_t form = (size_t)(random_between(seed, 0, 1) * (double)COUNT(forms));
+    const int form_count = COUNT(forms);
+    int form = (int)random_between(seed, 0, form_count);
     int other = (int)random_between(seed, 0, known - 1);
     snprintf(term, 64, "%s%s%s%s%s", forms[form][0], names[known - 1], forms[form][1], names[other], forms[form][2]);
 }
