@@ -154,7 +154,7 @@ static bool read_region(domain *region, const section sections[SECTIONS]) {
     region->run_count = sections[SECTION_RUNS].bytes / sizeof(run);
     region->cut_count = sections[SECTION_CUTS].bytes / sizeof(cut);
     region->node_count = sections[SECTION_VALUES].bytes / sizeof(double);
-    bool sound = sections[SECTION_LINES].bytes == (lines + 1) * sizeof(uint64_t) &&
+    bool sound = region->line_runs && sections[SECTION_LINES].bytes == (lines + 1) * sizeof(uint64_t) &&
                  region->line_runs[lines] == region->run_count;
     for (size_t line = 0; sound && line < lines; line++) {
         sound = region->line_runs[line] <= region->line_runs[line + 1];

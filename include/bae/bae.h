@@ -72,7 +72,7 @@ typedef enum { BAE_SUMMATION_AUTO, BAE_SUMMATION_SLAB, BAE_SUMMATION_COUNT } bae
 
 /* "cut-edge", "slab" and so on. */
 const char *bae_method_name(bae_method method);
-const char *bae_summation_name(bae_summation summation);
+const char *bae_summation_name(bae_summation kind);
 
 bae_status bae_problem_create(bae_problem **problem, bae_error *error);
 void bae_problem_destroy(bae_problem *problem);
