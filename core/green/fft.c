@@ -6,8 +6,15 @@
 
 #include "base/memory.h"
 
-/* FFTW's planner is global, and only `execute` is thread-safe. */
 static pthread_mutex_t planner_lock = PTHREAD_MUTEX_INITIALIZER;
+
+void fft_lock_planner(void) {
+    pthread_mutex_lock(&planner_lock);
+}
+
+void fft_unlock_planner(void) {
+    pthread_mutex_unlock(&planner_lock);
+}
 
 struct fft {
     precision digits;

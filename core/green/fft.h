@@ -29,6 +29,10 @@ bae_status fft_acquire(cache *store, fft_shape shape, task *call, cache_entry **
 void fft_forward(const fft *plans, const void *space, void *frequency);
 void fft_backward(const fft *plans, const void *frequency, void *space);
 
+/* FFTW's planner is global, and only `execute` is thread-safe. Making or destroying any plan takes this lock. */
+void fft_lock_planner(void);
+void fft_unlock_planner(void);
+
 /* The length, at least `needed`, that is quickest to transform. A multiple of 4. */
 int fft_good_length(int needed);
 
