@@ -9,6 +9,8 @@
 
 typedef struct {
     const domain *region;
+    layer_kind kind;
+    double s;
     boundary_system *system;
 } layers;
 
@@ -26,9 +28,7 @@ static uint32_t key_of(const layers *work, const int node[3]) {
     return node_set_key(&work->system->unknowns, node[0], node[1], node[2]);
 }
 
-/* (1 − θ) u(inside node) + θ u(ghost) = g */
-static void add_hat_row(const layers *work, grid_node ghost, sparse_chunk *rows, sparse_chunk *data) {
-    const domain *region = work->region;
+static size_t nearest_cut(const domain *region, grid_node ghost) {
     size_t nearest = 0;
     double theta = 0;
     /* Of crossings that are equally near, the first of the cuts +x, +y, +z, −x, −y, −z is taken. */
@@ -44,9 +44,27 @@ static void add_hat_row(const layers *work, grid_node ghost, sparse_chunk *rows,
             }
         }
     }
-    sparse_add(rows, node_set_key_of(&work->system->unknowns, region->cuts[nearest].node), 1 - theta);
-    sparse_add(rows, node_set_key_of(&work->system->unknowns, ghost.at), theta);
+    return nearest;
+}
+
+/*
+ * Φ is (1 − θ) u(inside node) + θ u(ghost) = g. In the direct formulation q is u itself on γ, and an inside node has
+ * the row q = u, which is v₊ − P v = 0. Gives the row's entry of D.
+ */
+static double add_row(const layers *work, grid_node node, sparse_chunk *rows, sparse_chunk *data) {
+    const node_set *unknowns = &work->system->unknowns;
+    if (is_inside(work->region, (int[]){node.at[0], node.at[1], node.at[2]})) {
+        sparse_add(rows, node_set_key_of(unknowns, node.at), -1);
+        return 1;
+    }
+    size_t nearest = nearest_cut(work->region, node);
+    const cut *edge = &work->region->cuts[nearest];
     sparse_add(data, (uint32_t)nearest, 1);
+    sparse_add(rows, node_set_key_of(unknowns, edge->node), 1 - edge->theta);
+    if (work->kind != LAYER_DIRECT) {
+        sparse_add(rows, node_set_key_of(unknowns, node.at), edge->theta);
+    }
+    return edge->theta;
 }
 
 /*
@@ -55,9 +73,7 @@ static void add_hat_row(const layers *work, grid_node ghost, sparse_chunk *rows,
  * and every column gains η times one. Any such sources outside the domain give the same discrete solution.
  */
 static void add_dipoles(const layers *work, grid_node ghost, sparse_chunk *spread) {
-    const int *size = work->region->grid.size;
-    int longest = size[0] > size[1] ? size[0] : size[1];
-    double eta = 4.0 / (longest > size[2] ? longest : size[2]);
+    double eta = 4.0 / lattice_longest_side(&work->region->grid);
     int dipoles = 0;
     for (int d = 0; d < DIRECTIONS; d++) {
         int neighbour[3];
@@ -70,44 +86,82 @@ static void add_dipoles(const layers *work, grid_node ghost, sparse_chunk *sprea
     sparse_add(spread, node_set_key_of(&work->system->unknowns, ghost.at), (dipoles > 0 ? dipoles : 1) + eta);
 }
 
+/* A column of χ L, where χ keeps the nodes outside the domain. */
+static void add_outer_stencil(const layers *work, grid_node node, double scale, sparse_chunk *spread) {
+    int neighbour[3] = {node.at[0], node.at[1], node.at[2]};
+    if (!is_inside(work->region, neighbour)) {
+        sparse_add(spread, key_of(work, neighbour), (6 + work->s) * scale);
+    }
+    for (int d = 0; d < DIRECTIONS; d++) {
+        step_from(node.at, d, neighbour);
+        if (!is_inside(work->region, neighbour)) {
+            sparse_add(spread, key_of(work, neighbour), -scale);
+        }
+    }
+}
+
 static bae_status build_chunk(void *shared, size_t index, int thread) {
     (void)thread;
     const layers *work = shared;
     boundary_system *system = work->system;
     sparse_chunk *rows = &system->rows.chunks[index], *data = &system->data.chunks[index];
-    sparse_chunk *spread = &system->spread.chunks[index];
+    sparse_chunk *spread = work->kind != LAYER_SINGLE ? &system->spread.chunks[index] : NULL;
+    /* The direct formulation's unknowns are scaled to the size of sources, like all others. */
+    const double scale = 6 / (6 + work->s);
     for (size_t i = index * SPARSE_CHUNK_ROWS; i < sparse_chunk_end(&system->rows, index); i++) {
-        if (!sparse_make_room(rows, 2) || !sparse_make_room(data, 1) || !sparse_make_room(spread, DIRECTIONS + 1)) {
+        if (!sparse_make_room(rows, 2) || !sparse_make_room(data, 1) ||
+            (spread && !sparse_make_room(spread, DIRECTIONS + 1))) {
             return BAE_OUT_OF_MEMORY;
         }
-        add_hat_row(work, system->unknowns.nodes[i], rows, data);
-        add_dipoles(work, system->unknowns.nodes[i], spread);
+        double diagonal = add_row(work, system->unknowns.nodes[i], rows, data);
         sparse_end_row(rows);
         sparse_end_row(data);
-        sparse_end_row(spread);
+        if (work->kind == LAYER_DIRECT) {
+            system->diagonal[i] = diagonal * scale;
+            add_outer_stencil(work, system->unknowns.nodes[i], scale, spread);
+            sparse_end_row(spread);
+        } else if (work->kind == LAYER_DOUBLE) {
+            add_dipoles(work, system->unknowns.nodes[i], spread);
+            sparse_end_row(spread);
+        }
     }
     return BAE_OK;
 }
 
-bae_status double_layer_build(const domain *region, task *call, boundary_system *system) {
-    *system = (boundary_system){.reach = 1};
-    layers work = {region, system};
-    node_set *unknowns = &system->unknowns;
+static bool find_unknowns(const layers *work) {
+    const domain *region = work->region;
+    node_set *unknowns = &work->system->unknowns;
     if (!node_set_begin(unknowns, region->grid.size)) {
-        return BAE_OUT_OF_MEMORY;
+        return false;
     }
-    for (size_t at = 0; at < region->cut_count; at++) {
+    for (const cut *edge = region->cuts; edge < region->cuts + region->cut_count; edge++) {
         int far[3];
-        step_from(region->cuts[at].node, region->cuts[at].direction, far);
+        step_from(edge->node, edge->direction, far);
         if (!is_inside(region, far)) {
-            node_set_mark(unknowns, key_of(&work, far));
+            node_set_mark(unknowns, key_of(work, far));
+            if (work->kind == LAYER_DIRECT) {
+                node_set_mark(unknowns, node_set_key_of(unknowns, edge->node));
+            }
         }
     }
-    if (!node_set_finish(unknowns) || !sparse_begin(&system->rows, unknowns->count) ||
-        !sparse_begin(&system->data, unknowns->count) || !sparse_begin(&system->spread, unknowns->count)) {
+    return node_set_finish(unknowns);
+}
+
+bae_status layers_build(const domain *region, layer_kind kind, double s, task *call, boundary_system *system) {
+    *system = (boundary_system){.reach = 1};
+    layers work = {region, kind, s, system};
+    if (!find_unknowns(&work)) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    size_t n = system->unknowns.count;
+    system->diagonal = kind == LAYER_DIRECT ? ALLOCATE(double, n) : NULL;
+    if ((kind == LAYER_DIRECT && !system->diagonal) || !sparse_begin(&system->rows, n) ||
+        !sparse_begin(&system->data, n) || (kind != LAYER_SINGLE && !sparse_begin(&system->spread, n))) {
         return BAE_OUT_OF_MEMORY;
     }
     TRY(task_for(call, system->rows.chunk_count, build_chunk, &work));
-    TRY(boundary_number_columns(&system->spread, region->grid.size, call, &system->spread_to));
+    if (kind != LAYER_SINGLE) {
+        TRY(boundary_number_columns(&system->spread, region->grid.size, call, &system->spread_to));
+    }
     return boundary_number_columns(&system->rows, region->grid.size, call, &system->targets);
 }

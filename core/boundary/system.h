@@ -29,8 +29,11 @@ typedef struct {
 /* One unknown for each inside node with a cut edge. Ghost values come from polynomials of degree `order`. */
 bae_status cut_edge_build(const domain *region, double s, int order, task *call, boundary_system *system);
 
-/* The paper's double layer on the ghost nodes. The grid needs two layers around the inside nodes. */
-bae_status double_layer_build(const domain *region, task *call, boundary_system *system);
+/* The paper's formulations: monopoles or dipoles on the ghost nodes, or the values on both sides of the surface. */
+typedef enum { LAYER_SINGLE, LAYER_DOUBLE, LAYER_DIRECT } layer_kind;
+
+/* The grid needs two layers around the inside nodes. */
+bae_status layers_build(const domain *region, layer_kind kind, double s, task *call, boundary_system *system);
 
 void boundary_system_release(boundary_system *system);
 

@@ -23,6 +23,11 @@ static inline size_t lattice_count(const lattice *grid) {
     return (size_t)grid->size[0] * (size_t)grid->size[1] * (size_t)grid->size[2];
 }
 
+static inline int lattice_longest_side(const lattice *grid) {
+    int longest = grid->size[0] > grid->size[1] ? grid->size[0] : grid->size[1];
+    return longest > grid->size[2] ? longest : grid->size[2];
+}
+
 static inline size_t lattice_line(const lattice *grid, int j, int k) {
     return (size_t)k * (size_t)grid->size[1] + (size_t)j;
 }

@@ -38,7 +38,7 @@ bae_status slab_create(const summation_setting *setting, cache *store, task *cal
     if (!self) {
         return BAE_OUT_OF_MEMORY;
     }
-    self->base = (summation){.setting = *setting, .apply = apply, .destroy = destroy};
+    self->base = (summation){.setting = *setting, .table_was_warm = true, .apply = apply, .destroy = destroy};
     const int *size = setting->region->grid.size;
     int modes = fft_good_length((size[0] + gap(size[0]) + 1) / 2);
     TRY(spectrum_plan_create(&self->along_x, &self->base, modes, store, call));

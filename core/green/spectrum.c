@@ -6,12 +6,8 @@
 #include "base/memory.h"
 #include "green/transform_kernels.h"
 
-static int tile_lines(precision digits) {
-    return SPECTRUM_CHUNK_BYTES / (int)complex_bytes(digits);
-}
-
 static int plane_tiles(const lattice *grid, precision digits) {
-    return (grid->size[1] + tile_lines(digits) - 1) / tile_lines(digits);
+    return (grid->size[1] + spectrum_tile_lines(digits) - 1) / spectrum_tile_lines(digits);
 }
 
 /* An odd number of chunks, so that one mode's chunks spread over all sets of the cache. */
@@ -41,7 +37,8 @@ bae_status spectrum_plan_create(spectrum_plan *plan, summation *sum, int modes, 
         plan->twist[2 * x + 1] = -sin(M_PI * (double)x / (2 * modes));
     }
     for (precision digits = 0; digits < PRECISIONS; digits++) {
-        TRY(fft_acquire(store, (fft_shape){digits, modes, tile_lines(digits), true}, call, &plan->transform[digits]));
+        TRY(fft_acquire(store, (fft_shape){digits, modes, spectrum_tile_lines(digits), true}, call,
+                        &plan->transform[digits]));
     }
     const lattice *grid = &sum->setting.region->grid;
     sum->shared_bytes = flag_bytes(grid) + most_tiles(grid) * tile_bytes(modes);
@@ -67,7 +64,7 @@ bae_status spectrum_apply(const summation *sum, const spectrum_plan *plan, task 
                       .plan = plan,
                       .pass = pass,
                       .digits = digits,
-                      .tile_lines = tile_lines(digits),
+                      .tile_lines = spectrum_tile_lines(digits),
                       .plane_tiles = plane_tiles(grid, digits),
                       .tile_bytes = tile_bytes(plan->modes),
                       .filled = workspace,

@@ -16,6 +16,10 @@
 
 enum { SPECTRUM_CHUNK_BYTES = 128 };
 
+static inline int spectrum_tile_lines(precision digits) {
+    return SPECTRUM_CHUNK_BYTES / (int)complex_bytes(digits);
+}
+
 typedef struct {
     int modes;     /* m */
     double *twist; /* βₓ for x < 2m, as real and imaginary parts */

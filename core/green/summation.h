@@ -28,14 +28,20 @@ struct summation {
     summation_setting setting;
     /* The workspace is any block of shared_bytes + threads × thread_bytes. */
     size_t shared_bytes, thread_bytes;
-    int period[2];   /* G is antiperiodic along x and periodic along y with these lengths; 0 if it is not */
-    bool has_single; /* whether single precision is quicker */
+    int period[2];       /* G is antiperiodic along x and periodic along y with these lengths; 0 if it is not */
+    bool has_single;     /* whether single precision is quicker */
+    bool table_was_warm; /* false if a table had to be computed for it */
     bae_status (*apply)(const summation *sum, task *call, const summation_pass *pass, void *workspace);
     void (*destroy)(summation *sum);
 };
 
-/* For bounded domains only: a Green's function that repeats along x and y. */
-bae_status slab_create(const summation_setting *setting, cache *store, task *call, summation **sum);
+/* Destroy the summation even on failure. */
+typedef bae_status summation_maker(const summation_setting *setting, cache *store, task *call, summation **sum);
+
+/* The free-space G, by FFTs or pair by pair. */
+summation_maker free_space_create, direct_create;
+/* For bounded domains only: a G that repeats along x and y, and one that vanishes on the walls of a box. */
+summation_maker slab_create, walled_box_create;
 
 static inline void summation_destroy(summation *sum) {
     if (sum) {

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "green/free_space.h"
 #include "green/slab.h"
 
 #if defined(__x86_64__)
@@ -54,6 +55,7 @@ static bool has_runs(const domain *region, tile_span span) {
 #define TYPED(name) name##_double
 #include "green/spectrum_template.h"
 
+#include "green/free_space_template.h"
 #include "green/slab_template.h"
 #undef real
 #undef TYPED
@@ -62,9 +64,12 @@ static bool has_runs(const domain *region, tile_span span) {
 #define TYPED(name) name##_single
 #include "green/spectrum_template.h" /* NOLINT(readability-duplicate-include): once for each precision */
 
-#include "green/slab_template.h" /* NOLINT(readability-duplicate-include): once for each precision */
+#include "green/free_space_template.h" /* NOLINT(readability-duplicate-include): once for each precision */
+#include "green/slab_template.h"       /* NOLINT(readability-duplicate-include): once for each precision */
 
 const transform_table KERNEL_NAME(transform_kernels) = {{
-    [PRECISION_DOUBLE] = {plane_to_modes_double, plane_from_modes_double, solve_slab_modes_double},
-    [PRECISION_SINGLE] = {plane_to_modes_single, plane_from_modes_single, solve_slab_modes_single},
+    [PRECISION_DOUBLE] = {plane_to_modes_double, plane_from_modes_double, solve_slab_modes_double,
+                          convolve_mode_double},
+    [PRECISION_SINGLE] = {plane_to_modes_single, plane_from_modes_single, solve_slab_modes_single,
+                          convolve_mode_single},
 }};

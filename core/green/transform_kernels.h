@@ -6,7 +6,7 @@
 #include "green/spectrum.h"
 
 typedef struct {
-    task_body plane_to_modes, plane_from_modes, solve_slab_modes;
+    task_body plane_to_modes, plane_from_modes, solve_slab_modes, convolve_mode;
 } transform_set;
 
 typedef struct {

@@ -3,12 +3,13 @@
 #include "base/error.h"
 
 const char *bae_method_name(bae_method method) {
-    static const char *const names[BAE_METHOD_COUNT] = {"cut-edge", "double-layer"};
+    static const char *const names[BAE_METHOD_COUNT] = {"cut-edge", "double-layer", "single-layer", "direct",
+                                                        "finite-box"};
     return (unsigned)method < BAE_METHOD_COUNT ? names[method] : "unknown";
 }
 
 const char *bae_summation_name(bae_summation kind) {
-    static const char *const names[BAE_SUMMATION_COUNT] = {"auto", "slab"};
+    static const char *const names[BAE_SUMMATION_COUNT] = {"auto", "slab", "free-space", "direct", "finite-box"};
     return (unsigned)kind < BAE_SUMMATION_COUNT ? names[kind] : "unknown";
 }
 
@@ -21,7 +22,7 @@ void method_fill_defaults(settings *choice) {
         choice->order = method_is_papers(choice->method) ? 2 : 4;
     }
     if (choice->summation == BAE_SUMMATION_AUTO) {
-        choice->summation = BAE_SUMMATION_SLAB;
+        choice->summation = choice->method == BAE_METHOD_FINITE_BOX ? BAE_SUMMATION_FINITE_BOX : BAE_SUMMATION_SLAB;
     }
 }
 
@@ -32,6 +33,12 @@ bae_status method_check(const settings *choice, bae_error *error) {
                          "method cut-edge.",
                          bae_method_name(choice->method));
     }
+    if (choice->method == BAE_METHOD_FINITE_BOX && choice->summation != BAE_SUMMATION_FINITE_BOX) {
+        return error_set(error, BAE_INVALID_JOB, "summation",
+                         "The method finite-box is the method direct with the Green's function of a zero-walled box, "
+                         "which the summation %s does not apply. Leave summation out, or use the method direct.",
+                         bae_summation_name(choice->summation));
+    }
     return BAE_OK;
 }
 
@@ -40,11 +47,17 @@ bae_status method_build_system(const settings *choice, const domain *region, dou
     if (choice->method == BAE_METHOD_CUT_EDGE) {
         return cut_edge_build(region, s, choice->order, call, system);
     }
-    return double_layer_build(region, call, system);
+    layer_kind kind = choice->method == BAE_METHOD_SINGLE_LAYER   ? LAYER_SINGLE
+                      : choice->method == BAE_METHOD_DOUBLE_LAYER ? LAYER_DOUBLE
+                                                                  : LAYER_DIRECT;
+    return layers_build(region, kind, s, call, system);
 }
 
 bae_status method_create_summation(const settings *choice, const summation_setting *setting, cache *store, task *call,
                                    summation **sum) {
-    (void)choice;
-    return slab_create(setting, store, call, sum);
+    static summation_maker *const makers[BAE_SUMMATION_COUNT] = {[BAE_SUMMATION_SLAB] = slab_create,
+                                                                 [BAE_SUMMATION_FREE_SPACE] = free_space_create,
+                                                                 [BAE_SUMMATION_DIRECT] = direct_create,
+                                                                 [BAE_SUMMATION_FINITE_BOX] = walled_box_create};
+    return makers[choice->summation](setting, store, call, sum);
 }

@@ -36,12 +36,12 @@ static bae_status build(bae_plan *plan, bae_context *context, task *call, double
     TRY(method_build_system(&plan->choice, &plan->region, plan->s, call, &plan->system));
     summation_setting setting = {&plan->region, boundary_system_sources(&plan->system), &plan->system.targets, plan->s};
     TRY(method_create_summation(&plan->choice, &setting, context->store, call, &plan->sum));
-    plan->table_was_warm = true;
+    plan->table_was_warm = plan->sum->table_was_warm;
     if (plan->choice.precondition) {
         TRY(task_stage(call, "preconditioner", until));
         TRY(preconditioner_build(&plan->system, plan->sum, !method_is_papers(plan->choice.method), context->store, call,
                                  &plan->inverse));
-        plan->table_was_warm = plan->inverse.table_was_warm;
+        plan->table_was_warm &= plan->inverse.table_was_warm;
     }
     plan->notes = call->notes;
     return BAE_OK;

@@ -67,8 +67,22 @@ void bae_context_set_memory_limit(bae_context *context, size_t bytes);
 
 typedef struct bae_problem bae_problem;
 
-typedef enum { BAE_METHOD_CUT_EDGE, BAE_METHOD_DOUBLE_LAYER, BAE_METHOD_COUNT } bae_method;
-typedef enum { BAE_SUMMATION_AUTO, BAE_SUMMATION_SLAB, BAE_SUMMATION_COUNT } bae_summation;
+typedef enum {
+    BAE_METHOD_CUT_EDGE,
+    BAE_METHOD_DOUBLE_LAYER,
+    BAE_METHOD_SINGLE_LAYER,
+    BAE_METHOD_DIRECT,
+    BAE_METHOD_FINITE_BOX,
+    BAE_METHOD_COUNT
+} bae_method;
+typedef enum {
+    BAE_SUMMATION_AUTO,
+    BAE_SUMMATION_SLAB,
+    BAE_SUMMATION_FREE_SPACE,
+    BAE_SUMMATION_DIRECT,
+    BAE_SUMMATION_FINITE_BOX,
+    BAE_SUMMATION_COUNT
+} bae_summation;
 
 /* "cut-edge", "slab" and so on. */
 const char *bae_method_name(bae_method method);

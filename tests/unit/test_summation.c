@@ -6,8 +6,6 @@
 #include "blob.h"
 #include "green/summation.h"
 
-typedef bae_status (*summation_maker)(const summation_setting *setting, cache *store, task *call, summation **sum);
-
 /* Random sources in the volume and on a scatter of nodes. Every node is a target. */
 typedef struct {
     domain region;
@@ -63,7 +61,7 @@ static void check_potential(const scene *set, double s, double times, double wit
     }
 }
 
-static void check_summation(summation_maker make) {
+static void check_summation(summation_maker *make) {
     const int sizes[][3] = {{3, 3, 3}, {4, 9, 5}, {17, 8, 6}, {26, 33, 4}, {5, 101, 3}, {70, 5, 19}};
     const double shifts[] = {0, 1e-9, 0.3, 1e5};
     const kernel_level widest = kernel_level_in_use();
@@ -95,14 +93,17 @@ static void check_summation(summation_maker make) {
     assert_true(kernel_level_choose(widest));
 }
 
-static void slab_inverts_l(void **state) {
+static void each_summation_inverts_l(void **state) {
     (void)state;
     check_summation(slab_create);
+    check_summation(free_space_create);
+    check_summation(direct_create);
+    check_summation(walled_box_create);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(slab_inverts_l),
+        cmocka_unit_test(each_summation_inverts_l),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
