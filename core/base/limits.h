@@ -11,6 +11,12 @@ enum {
     LIMIT_ITERATIONS = 100000,
     /* Entries are found by walking a list. */
     LIMIT_CACHE_ENTRIES = 4096,
+    /* Pinned entries never leave, so they may take only a part of that list. */
+    LIMIT_PINNED_TABLES = 1024,
+    /* One value of G costs time in proportion to its largest index. No grid that fits in memory is as long. */
+    LIMIT_LGF_INDEX = LIMIT_RESOLUTION,
+    /* FFTW's wisdom takes some 100 bytes for each transform. */
+    LIMIT_WISDOM_BYTES = 16 * 1024 * 1024,
 
     /* Room for a formula that a script wrote, such as a union of thousands of spheres. */
     LIMIT_EXPRESSION_BYTES = 262144,
@@ -46,5 +52,7 @@ enum {
 #define LIMIT_GRID_NODES 4.2e9
 /* Squares of the grid step, and σh² times any value, must stay far inside the range of a double. */
 #define LIMIT_SCALE 1e100
+/* Measuring one transform holds FFTW's planner, which a solve with a new grid size needs too. */
+#define LIMIT_MEASURE_SECONDS 0.25
 
 #endif

@@ -34,3 +34,19 @@ void bessel_scaled(double x, int count, double *values) {
         values[n] = values[n] * values[n - 1] < 1e-90 ? 0 : values[n] * values[n - 1];
     }
 }
+
+double bessel_scaled_one(double x, int n) {
+    if (x > 50 && x > (double)n * n) {
+        return large_argument(x, n);
+    }
+    double ratio = 0, tail = 0, product = 1;
+    for (int order = n + 21 + (int)sqrt(90 * x); order >= 1; order--) {
+        ratio = x / (2.0 * order + x * ratio);
+        tail = ratio * (1 + tail);
+        product *= order <= n ? ratio : 1;
+        if (product < 1e-290) {
+            return 0;
+        }
+    }
+    return product / (1 + 2 * tail);
+}

@@ -1,5 +1,7 @@
 #include "green/cache.h"
 
+#include <float.h>
+#include <math.h>
 #include <pthread.h>
 #include <string.h>
 #include <time.h>
@@ -13,6 +15,9 @@ struct cache_entry {
     cache_key key;
     cache_value value; /* no data while it is being made */
     size_t users;
+    uint64_t hits;
+    bool pinned;
+    bool replaced; /* no longer found, and destroyed when its last user leaves */
 };
 
 struct cache {
@@ -51,23 +56,41 @@ void cache_destroy(cache *store) {
 }
 
 static bool serves(const cache_key *held, const cache_key *wanted) {
-    bool large_enough = held->kind == CACHE_TABLE ? held->size[0] >= wanted->size[0] : held->size[0] == wanted->size[0];
-    return held->kind == wanted->kind && held->s == wanted->s && large_enough &&
-           memcmp(&held->size[1], &wanted->size[1], 3 * sizeof(int)) == 0;
+    if (held->kind != wanted->kind) {
+        return false;
+    }
+    if (held->kind == CACHE_TABLE) {
+        /* The sides of [-1.1, 1.1] and [0.1, 2.3] differ in the last bit, and their G by less than its own error. */
+        return held->size[0] >= wanted->size[0] && fabs(held->s - wanted->s) <= 8 * DBL_EPSILON * wanted->s;
+    }
+    return held->s == wanted->s && memcmp(held->size, wanted->size, sizeof held->size) == 0;
 }
 
-/* Prefers an entry that is ready to one that is being made. */
+static bool is_ready(const cache_entry *entry) {
+    return entry->value.data && !entry->replaced;
+}
+
+/* Prefers an entry that is pinned to one that is only ready, and that to one that is being made. */
 static cache_entry *find(const cache *store, const cache_key *key) {
-    cache_entry *unfinished = NULL;
+    cache_entry *best = NULL;
     for (cache_entry *entry = store->first; entry; entry = entry->next) {
-        if (serves(&entry->key, key)) {
-            if (entry->value.data) {
-                return entry;
-            }
-            unfinished = entry;
+        if (!entry->replaced && serves(&entry->key, key) && (!best || !is_ready(best) || entry->pinned)) {
+            best = entry;
         }
     }
-    return unfinished;
+    return best;
+}
+
+static void replace_lesser(cache *store, cache_entry *successor) {
+    for (cache_entry *entry = store->first; entry; entry = entry->next) {
+        if (entry != successor && is_ready(entry) && (successor->pinned || !entry->pinned) &&
+            serves(&successor->key, &entry->key)) {
+            entry->replaced = true;
+            entry->pinned = false;
+            successor->hits += entry->hits;
+            entry->hits = 0;
+        }
+    }
 }
 
 static void link_first(cache *store, cache_entry *entry) {
@@ -89,20 +112,27 @@ static void unlink_entry(cache *store, cache_entry *entry) {
     store->bytes -= entry->value.bytes;
 }
 
+/* An unused entry that has been replaced; or else, while the cache is too full, the least recently used. */
+static cache_entry *next_to_go(const cache *store) {
+    cache_entry *oldest = NULL;
+    for (cache_entry *entry = store->first; entry; entry = entry->next) {
+        if (entry->users == 0 && !entry->pinned) {
+            if (entry->replaced) {
+                return entry;
+            }
+            oldest = entry;
+        }
+    }
+    return store->bytes > store->byte_limit || store->count > LIMIT_CACHE_ENTRIES ? oldest : NULL;
+}
+
 /* Entries are destroyed after the lock is dropped: an FFT plan waits for the planner. */
 static void evict_and_unlock(cache *store) {
     cache_entry *evicted = NULL;
-    while (store->bytes > store->byte_limit || store->count > LIMIT_CACHE_ENTRIES) {
-        cache_entry *oldest = NULL;
-        for (cache_entry *entry = store->first; entry; entry = entry->next) {
-            oldest = entry->users == 0 ? entry : oldest;
-        }
-        if (!oldest) {
-            break;
-        }
-        unlink_entry(store, oldest);
-        oldest->next = evicted;
-        evicted = oldest;
+    for (cache_entry *entry = next_to_go(store); entry; entry = next_to_go(store)) {
+        unlink_entry(store, entry);
+        entry->next = evicted;
+        evicted = entry;
     }
     pthread_mutex_unlock(&store->lock);
     destroy_entries(evicted);
@@ -142,6 +172,7 @@ static bae_status make_entry(cache *store, const cache_key *key, cache_maker mak
     }
     entry->value = value;
     link_first(store, entry);
+    replace_lesser(store, entry);
     *made = entry;
     return BAE_OK;
 }
@@ -160,6 +191,7 @@ bae_status cache_acquire(cache *store, const cache_key *key, cache_maker make, t
         unlink_entry(store, found);
         link_first(store, found);
         found->users++;
+        found->hits++;
         *entry = found;
     } else if (status == BAE_OK) {
         status = make_entry(store, key, make, call, entry);
@@ -181,4 +213,85 @@ void cache_release(cache_entry *entry) {
 
 const void *cache_data(const cache_entry *entry) {
     return entry->value.data;
+}
+
+bae_status cache_put(cache *store, const cache_key *key, cache_value value, cache_entry **entry) {
+    *entry = ALLOCATE(cache_entry, 1);
+    if (!*entry) {
+        value.destroy(value.data);
+        return BAE_OUT_OF_MEMORY;
+    }
+    **entry = (cache_entry){.store = store, .key = *key, .value = value, .users = 1};
+    pthread_mutex_lock(&store->lock);
+    link_first(store, *entry);
+    replace_lesser(store, *entry);
+    evict_and_unlock(store);
+    return BAE_OK;
+}
+
+void cache_set_limit(cache *store, size_t byte_limit) {
+    pthread_mutex_lock(&store->lock);
+    store->byte_limit = byte_limit;
+    evict_and_unlock(store);
+}
+
+static cache_facts facts_of(const cache_entry *entry) {
+    return (cache_facts){entry->key, entry->value.data, entry->value.bytes, entry->hits, entry->pinned};
+}
+
+cache_facts cache_describe(cache_entry *entry) {
+    pthread_mutex_lock(&entry->store->lock);
+    cache_facts facts = facts_of(entry);
+    pthread_mutex_unlock(&entry->store->lock);
+    return facts;
+}
+
+cache_entry *cache_search(cache *store, cache_kind kind, cache_visitor *visit, void *user) {
+    pthread_mutex_lock(&store->lock);
+    cache_entry *entry = store->first;
+    for (; entry; entry = entry->next) {
+        cache_facts facts = facts_of(entry);
+        if (entry->key.kind == kind && is_ready(entry) && visit(user, &facts)) {
+            entry->users++;
+            break;
+        }
+    }
+    pthread_mutex_unlock(&store->lock);
+    return entry;
+}
+
+static bool pin_fits(const cache *store, const cache_key *key, size_t bytes, cache_pins *others) {
+    *others = (cache_pins){.byte_limit = store->byte_limit / 2};
+    for (const cache_entry *entry = store->first; entry; entry = entry->next) {
+        if (entry->pinned && serves(&entry->key, key)) {
+            return true;
+        }
+        if (entry->pinned && !serves(key, &entry->key)) {
+            others->count++;
+            others->bytes += entry->value.bytes;
+        }
+    }
+    return others->count < LIMIT_PINNED_TABLES && others->bytes + bytes <= others->byte_limit;
+}
+
+bool cache_can_pin(cache *store, const cache_key *key, size_t bytes, cache_pins *others) {
+    pthread_mutex_lock(&store->lock);
+    bool fits = pin_fits(store, key, bytes, others);
+    pthread_mutex_unlock(&store->lock);
+    return fits;
+}
+
+bool cache_pin(cache_entry *entry, cache_pins *others) {
+    cache *store = entry->store;
+    pthread_mutex_lock(&store->lock);
+    bool fits = pin_fits(store, &entry->key, entry->value.bytes, others);
+    const cache_entry *best = find(store, &entry->key);
+    if (fits && !(best && best->pinned)) {
+        /* Another thread may have made a larger one since this was acquired. That one can be evicted. */
+        entry->replaced = false;
+        entry->pinned = true;
+        replace_lesser(store, entry);
+    }
+    evict_and_unlock(store);
+    return fits;
 }

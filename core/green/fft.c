@@ -3,7 +3,10 @@
 #include <fftw3.h>
 #include <math.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
+#include "base/error.h"
+#include "base/limits.h"
 #include "base/memory.h"
 
 static pthread_mutex_t planner_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -16,9 +19,12 @@ void fft_unlock_planner(void) {
     pthread_mutex_unlock(&planner_lock);
 }
 
+enum { DIRECTIONS = 2 };
+
 struct fft {
     precision digits;
     void *forward, *backward;
+    atomic_int measured; /* directions that have wisdom, or have had their turn to be measured */
 };
 
 /* What FFTW holds for a pair of plans, twiddle factors included: roughly. */
@@ -37,41 +43,113 @@ static void *plan_one_way(fft_shape shape, int sign, void *in, void *out, unsign
     return fftw_plan_guru_dft(1, &line, 1, &batch, in, out, sign, effort);
 }
 
+/* Needs the planner's lock. */
+static void destroy_one_way(precision digits, void *plan) {
+    if (digits == PRECISION_SINGLE) {
+        fftwf_destroy_plan(plan);
+    } else {
+        fftw_destroy_plan(plan);
+    }
+}
+
 static void destroy_plans(void *data) {
     fft *plans = data;
     pthread_mutex_lock(&planner_lock);
-    if (plans->digits == PRECISION_SINGLE) {
-        fftwf_destroy_plan(plans->forward);
-        fftwf_destroy_plan(plans->backward);
-    } else {
-        fftw_destroy_plan(plans->forward);
-        fftw_destroy_plan(plans->backward);
-    }
+    destroy_one_way(plans->digits, plans->forward);
+    destroy_one_way(plans->digits, plans->backward);
     pthread_mutex_unlock(&planner_lock);
     memory_free(plans);
 }
 
+static fft_shape shape_of(const cache_key *key) {
+    return (fft_shape){(precision)key->size[0], key->size[1], key->size[2], key->size[3]};
+}
+
+/* Rounded up, so that a second array after the first is as well aligned. */
+static size_t array_bytes(fft_shape shape) {
+    return ((size_t)shape.length * (size_t)shape.batch * complex_bytes(shape.digits) + 63) / 64 * 64;
+}
+
+/* From wisdom if there is some, else by estimate. Never measures. */
+static void *plan_quickly(fft_shape shape, int sign, char *arrays, bool *all_wise) {
+    void *plan = plan_one_way(shape, sign, arrays, arrays + array_bytes(shape), FFTW_MEASURE | FFTW_WISDOM_ONLY);
+    *all_wise = *all_wise && plan;
+    return plan ? plan : plan_one_way(shape, sign, arrays, arrays + array_bytes(shape), FFTW_ESTIMATE);
+}
+
 static bae_status make_plans(cache *store, const cache_key *key, task *call, cache_value *made) {
     (void)store, (void)call;
-    fft_shape shape = {(precision)key->size[0], key->size[1], key->size[2], key->size[3]};
-    size_t bytes = (size_t)shape.length * (size_t)shape.batch * complex_bytes(shape.digits);
-    char *arrays = memory_allocate(2, bytes);
+    fft_shape shape = shape_of(key);
+    char *arrays = memory_allocate(2, array_bytes(shape));
     fft *plans = ALLOCATE(fft, 1);
     if (!arrays || !plans) {
         memory_free(arrays);
         memory_free(plans);
         return BAE_OUT_OF_MEMORY;
     }
+    bool all_wise = true;
+    plans->digits = shape.digits;
     pthread_mutex_lock(&planner_lock);
-    *plans = (fft){shape.digits, plan_one_way(shape, FFTW_FORWARD, arrays, arrays + bytes, FFTW_ESTIMATE),
-                   plan_one_way(shape, FFTW_BACKWARD, arrays, arrays + bytes, FFTW_ESTIMATE)};
+    plans->forward = plan_quickly(shape, FFTW_FORWARD, arrays, &all_wise);
+    plans->backward = plan_quickly(shape, FFTW_BACKWARD, arrays, &all_wise);
     pthread_mutex_unlock(&planner_lock);
+    atomic_init(&plans->measured, all_wise ? DIRECTIONS : 0);
     memory_free(arrays);
     if (!plans->forward || !plans->backward) {
         destroy_plans(plans);
         return BAE_OUT_OF_MEMORY;
     }
     *made = (cache_value){plans, plan_bytes(shape), destroy_plans};
+    return BAE_OK;
+}
+
+static void set_time_limit(double seconds) {
+    fftw_set_timelimit(seconds);
+    fftwf_set_timelimit(seconds);
+}
+
+/* Leaves wisdom behind, unless time runs out. */
+static bae_status measure_one_way(fft_shape shape, int sign) {
+    char *arrays = memory_allocate(2, array_bytes(shape));
+    if (!arrays) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    pthread_mutex_lock(&planner_lock);
+    set_time_limit(LIMIT_MEASURE_SECONDS);
+    destroy_one_way(shape.digits, plan_one_way(shape, sign, arrays, arrays + array_bytes(shape), FFTW_MEASURE));
+    set_time_limit(FFTW_NO_TIMELIMIT);
+    pthread_mutex_unlock(&planner_lock);
+    memory_free(arrays);
+    return BAE_OK;
+}
+
+static bool claim_direction(void *direction, const cache_facts *facts) {
+    fft *plans = (fft *)facts->data;
+    if (atomic_load(&plans->measured) == DIRECTIONS) {
+        return false;
+    }
+    *(int *)direction = atomic_fetch_add(&plans->measured, 1);
+    return true;
+}
+
+bae_status fft_measure_next(cache *store, bool *found) {
+    int direction = 0;
+    cache_entry *entry = cache_search(store, CACHE_FFT, claim_direction, &direction);
+    *found = entry != NULL;
+    if (!entry) {
+        return BAE_OK;
+    }
+    cache_key key = cache_describe(entry).key;
+    cache_release(entry);
+    TRY(measure_one_way(shape_of(&key), direction == 0 ? FFTW_FORWARD : FFTW_BACKWARD));
+    if (direction + 1 < DIRECTIONS) {
+        return BAE_OK;
+    }
+    cache_value better;
+    TRY(make_plans(store, &key, NULL, &better));
+    atomic_store(&((fft *)better.data)->measured, DIRECTIONS);
+    TRY(cache_put(store, &key, better, &entry));
+    cache_release(entry);
     return BAE_OK;
 }
 

@@ -25,6 +25,12 @@ typedef struct fft fft;
 /* cache_data(entry) is an fft. */
 bae_status fft_acquire(cache *store, fft_shape shape, task *call, cache_entry **entry);
 
+/*
+ * Measures one direction of one cached shape that has no wisdom, if one is `found`. After its second direction, the
+ * measured plans replace the estimated ones for those who acquire the shape later.
+ */
+bae_status fft_measure_next(cache *store, bool *found);
+
 /* Out of place and unnormalised, on arrays aligned to 32 bytes. The input is kept. */
 void fft_forward(const fft *plans, const void *space, void *frequency);
 void fft_backward(const fft *plans, const void *frequency, void *space);

@@ -27,9 +27,15 @@ static void quadrature_release(quadrature *rule) {
     memory_free(rule->factors);
 }
 
-static bool quadrature_create(double s, int extent, quadrature *rule) {
+/* The rule's nodes are t = exp(step × n), for n from `*first` on. Gives their number. */
+static int node_range(double s, double step, int *first) {
     double highest = s > 0 ? fmin(HIGHEST_LOG_T, log(200 / s)) : HIGHEST_LOG_T;
-    int first = (int)floor((LOWEST_LOG_T - log1p(s)) / STEP), count = (int)ceil(highest / STEP) - first + 1;
+    *first = (int)floor((LOWEST_LOG_T - log1p(s)) / step);
+    return (int)ceil(highest / step) - *first + 1;
+}
+
+static bool quadrature_create(double s, int extent, quadrature *rule) {
+    int first = 0, count = node_range(s, STEP, &first);
     *rule = (quadrature){count, extent, ALLOCATE(double, (size_t)count),
                          memory_allocate((size_t)count, (size_t)extent * sizeof(double))};
     if (!rule->weights || !rule->factors) {
@@ -69,7 +75,7 @@ static bae_status fill_layer(void *shared, size_t i, int thread) {
     return BAE_OK;
 }
 
-static size_t table_bytes(int extent) {
+size_t lgf_bytes(int extent) {
     return sizeof(lgf_table) + lgf_offset((size_t)extent, 0, 0) * sizeof(double);
 }
 
@@ -79,7 +85,7 @@ bae_status lgf_compute(double s, int extent, task *call, lgf_table **table) {
     if (!quadrature_create(s, extent, &rule)) {
         return BAE_OUT_OF_MEMORY;
     }
-    filling fill = {&rule, memory_allocate(table_bytes(extent), 1)};
+    filling fill = {&rule, memory_allocate(lgf_bytes(extent), 1)};
     bae_status status = fill.table ? task_for(call, (size_t)extent, fill_layer, &fill) : BAE_OUT_OF_MEMORY;
     quadrature_release(&rule);
     if (!fill.table || status != BAE_OK) {
@@ -96,11 +102,42 @@ static bae_status make_table(cache *store, const cache_key *key, task *call, cac
     (void)store;
     lgf_table *table = NULL;
     bae_status status = lgf_compute(key->s, key->size[0], call, &table);
-    *made = (cache_value){table, table_bytes(key->size[0]), memory_free};
+    *made = (cache_value){table, lgf_bytes(key->size[0]), memory_free};
     return status;
 }
 
 bae_status lgf_acquire(cache *store, double s, int extent, task *call, cache_entry **entry, bool *was_warm) {
     cache_key key = {CACHE_TABLE, s, {extent}};
     return cache_acquire(store, &key, make_table, call, entry, was_warm);
+}
+
+bae_status lgf_put_part(cache *store, const lgf_table *whole, int extent, cache_entry **entry) {
+    lgf_table *part = memory_copy(whole, lgf_bytes(extent), 1);
+    if (!part) {
+        *entry = NULL;
+        return BAE_OUT_OF_MEMORY;
+    }
+    part->extent = extent;
+    cache_key key = {CACHE_TABLE, whole->s, {extent}};
+    return cache_put(store, &key, (cache_value){part, lgf_bytes(extent), memory_free}, entry);
+}
+
+double lgf_value(double s, int i, int j, int k) {
+    /* Where G has decayed the integrand is a narrow peak, and a finer step keeps the relative error small. */
+    const double step = STEP / 4;
+    int first = 0, count = node_range(s, step, &first);
+    double sum = 0, lost = 0;
+    for (int node = count - 1; node >= 0; node--) {
+        double t = exp(step * (first + node));
+        double product =
+            bessel_scaled_one(2 * t, abs(i)) * bessel_scaled_one(2 * t, abs(j)) * bessel_scaled_one(2 * t, abs(k));
+        if (product == 0) {
+            break; /* and so it is for every smaller t */
+        }
+        /* Kahan's summation. */
+        double term = step * t * exp(-s * t) * product - lost, next = sum + term;
+        lost = (next - sum) - term;
+        sum = next;
+    }
+    return sum;
 }

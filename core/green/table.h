@@ -31,4 +31,12 @@ bae_status lgf_compute(double s, int extent, task *call, lgf_table **table);
 /* A table of at least this extent: cache_data(entry) is an lgf_table. */
 bae_status lgf_acquire(cache *store, double s, int extent, task *call, cache_entry **entry, bool *was_warm);
 
+size_t lgf_bytes(int extent);
+
+/* Puts a copy of the table, cut to a smaller extent, into the cache. */
+bae_status lgf_put_part(cache *store, const lgf_table *whole, int extent, cache_entry **entry);
+
+/* One value, with no table. */
+double lgf_value(double s, int i, int j, int k);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "green/fft.h"
 
 #define DEFAULT_CACHE_BYTES ((size_t)512 << 20)
 
@@ -31,4 +32,12 @@ void bae_context_destroy(bae_context *context) {
 
 void bae_context_set_memory_limit(bae_context *context, size_t bytes) {
     atomic_store(&context->memory_limit, bytes);
+}
+
+void bae_context_set_cache_size(bae_context *context, size_t bytes) {
+    cache_set_limit(context->store, bytes);
+}
+
+bae_status bae_context_measure(bae_context *context, bool *found, bae_error *error) {
+    return error_finish(error, fft_measure_next(context->store, found));
 }

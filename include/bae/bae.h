@@ -62,6 +62,40 @@ bae_status bae_context_create(bae_context **context, bae_error *error);
 void bae_context_destroy(bae_context *context);
 /* One solve that would need more than this fails with BAE_TOO_LARGE before it allocates. 0, the default: no limit. */
 void bae_context_set_memory_limit(bae_context *context, size_t bytes);
+/* Bounds the tables, kernels and transforms that are kept. What is in use or pinned stays. [512 MiB] */
+void bae_context_set_cache_size(bae_context *context, size_t bytes);
+
+/* A table of the lattice Green's function G for s = σh², with every index below `extent`. */
+typedef struct {
+    double s;
+    int extent;
+    size_t bytes;
+    uint64_t hits; /* times that it was asked for and found */
+    bool pinned;
+} bae_table;
+
+/*
+ * Computes and pins the table for solves with this σ and N, in a box whose longest side is `side`. Pinned tables may
+ * take half of the cache: past that, BAE_TOO_LARGE. `table` may be NULL.
+ */
+bae_status bae_context_warm(bae_context *context, double sigma, int64_t n, double side, bae_table *table,
+                            bae_error *error);
+/* Fills at most `capacity` tables, most recently used first, and gives how many there are. */
+size_t bae_context_tables(bae_context *context, bae_table *tables, size_t capacity);
+
+/* G(i,j,k), where (6 + s) G − (the sum of its six neighbours) = δ. Needs no table. Indices run to ±16383. */
+bae_status bae_lgf(double s, int64_t i, int64_t j, int64_t k, double *value, bae_error *error);
+
+/*
+ * Solves never measure FFT plans: they use FFTW's wisdom, or else its estimate. This measures one transform that a
+ * solve has used, if one is `found`, for a quarter of a second at most. Repeat it while the program is idle. Later
+ * solves get the measured plans, which round differently.
+ */
+bae_status bae_context_measure(bae_context *context, bool *found, bae_error *error);
+/* Wisdom belongs to the process, as it does in FFTW. Saving replaces the file atomically, by way of `path`.new. */
+bae_status bae_wisdom_save(const char *path, bae_error *error);
+/* Load it before solving. A damaged file, or one from another build of FFTW, gives BAE_STORAGE_FAILED. */
+bae_status bae_wisdom_load(const char *path, bae_error *error);
 
 /* ---- Problem ---- */
 

@@ -10,6 +10,7 @@
 #include "http/server.h"
 #include "jobs/machine.h"
 #include "log.h"
+#include "warm/tuner.h"
 
 enum { EXIT_STOPPED = 0, EXIT_NOT_STARTED = 1, EXIT_BAD_USAGE = 2 };
 
@@ -19,8 +20,17 @@ typedef struct {
     job_store *store;
     bae_context *context;
     job_queue *queue;
+    plan_tuner *tuner;
     http_server *server;
 } daemon_parts;
+
+static bool warm_up(const serve_options *options, const daemon_parts *parts, fault *why) {
+    bae_context_set_cache_size(parts->context, options->cache_bytes);
+    if (options->measure_plans) {
+        tuner_load_wisdom(store_path(parts->store));
+    }
+    return tables_warm_at_start(parts->context, options->warm, options->warm_count, why);
+}
 
 /* The port comes first, so that a daemon that cannot have it leaves no folder behind. */
 static bool start(const serve_options *options, daemon_parts *parts, fault *why) {
@@ -38,9 +48,18 @@ static bool start(const serve_options *options, daemon_parts *parts, fault *why)
         return fault_from_error(why, &error);
     }
     bae_context_set_memory_limit(parts->context, machine_memory());
+    if (!warm_up(options, parts, why)) {
+        return false;
+    }
     parts->queue = queue_start(parts->store, parts->context, options->queue, why);
     if (!parts->queue) {
         return false;
+    }
+    if (options->measure_plans) {
+        parts->tuner = tuner_start(parts->queue, store_path(parts->store), why);
+        if (!parts->tuner) {
+            return false;
+        }
     }
     parts->server = http_start(parts->listener, parts->queue, parts->store, why);
     parts->listener = -1;
@@ -48,6 +67,7 @@ static bool start(const serve_options *options, daemon_parts *parts, fault *why)
 }
 
 static void stop(daemon_parts *parts) {
+    tuner_stop(parts->tuner);
     http_stop(parts->server);
     queue_destroy(parts->queue);
     bae_context_destroy(parts->context);

@@ -40,6 +40,41 @@ static bool read_threads(const char *value, serve_options *options, fault *why) 
     return read_count(value, 0, &options->queue.threads, why);
 }
 
+static bool read_warm(const char *value, serve_options *options, fault *why) {
+    if (strcmp(value, "none") == 0) {
+        return true;
+    }
+    for (const char *at = value;; at++) {
+        if (options->warm_count == LIMIT_WARM_OPTIONS) {
+            return fault_set(why, FAULT_INVALID_REQUEST, "at most %d tables in all", LIMIT_WARM_OPTIONS);
+        }
+        at = table_request_parse(at, &options->warm[options->warm_count++]);
+        if (!at || (*at != ',' && *at != '\0')) {
+            return fault_set(why, FAULT_INVALID_REQUEST,
+                             "SIGMA:N or SIGMA:N:SIDE with SIGMA ≥ 0, a whole N ≥ 1 and SIDE > 0, such as 10:127:2.2");
+        }
+        if (*at == '\0') {
+            return true;
+        }
+    }
+}
+
+static bool read_cache(const char *value, serve_options *options, fault *why) {
+    char *end = NULL;
+    long mebibytes = strtol(value, &end, 10);
+    if (*end != '\0' || mebibytes < 8 || mebibytes > LIMIT_CACHE_MIB) {
+        return fault_set(why, FAULT_INVALID_REQUEST, "a whole number of MiB from 8 to %d", LIMIT_CACHE_MIB);
+    }
+    options->cache_bytes = (size_t)mebibytes << 20;
+    return true;
+}
+
+static bool read_plans(const char *value, serve_options *options, fault *why) {
+    options->measure_plans = strcmp(value, "measured") == 0;
+    return options->measure_plans || strcmp(value, "estimated") == 0 ||
+           fault_set(why, FAULT_INVALID_REQUEST, "measured or estimated");
+}
+
 typedef struct {
     const char *flag, *placeholder, *variable, *fallback;
     /* On false, the detail says what the value must be. */
@@ -54,6 +89,11 @@ static const serve_option OPTIONS[] = {
     {"--workers", "K", "BAE_WORKERS", "auto", read_workers, "How many jobs run at once. auto: one for each core."},
     {"--threads", "T", "BAE_THREADS", "auto", read_threads,
      "The most threads for one job. auto: the cores, shared among the running jobs."},
+    {"--warm", "SIGMA:N[:SIDE]", "BAE_WARM", "none", read_warm,
+     "Pins a table for jobs whose box has this longest side (2.2). Repeat it, or join several with commas."},
+    {"--cache", "MIB", "BAE_CACHE", "512", read_cache, "Memory for tables and transforms. Half of it may be pinned."},
+    {"--plans", "KIND", "BAE_PLANS", "measured", read_plans,
+     "measured: tune FFTs while idle. estimated: do not, so that a repeated job rounds the same way."},
 };
 
 enum { OPTION_COUNT = sizeof OPTIONS / sizeof OPTIONS[0] };

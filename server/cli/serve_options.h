@@ -4,11 +4,17 @@
 
 #include "http/listener.h"
 #include "jobs/queue.h"
+#include "limits.h"
+#include "warm/tables.h"
 
 typedef struct {
     listen_address listen;
     const char *data;
     queue_settings queue;
+    size_t cache_bytes;
+    bool measure_plans;
+    int warm_count;
+    table_request warm[LIMIT_WARM_OPTIONS];
 } serve_options;
 
 typedef enum { OPTIONS_READ, OPTIONS_HELP_SHOWN, OPTIONS_REFUSED } options_result;

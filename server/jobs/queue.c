@@ -232,6 +232,18 @@ void queue_destroy(job_queue *queue) {
     free(queue);
 }
 
+bae_context *queue_context(const job_queue *queue) {
+    return queue->context;
+}
+
+bool queue_is_quiet(job_queue *queue, uint64_t *arrivals) {
+    pthread_mutex_lock(&queue->lock);
+    bool quiet = queue->running == 0 && queue->arrivals == *arrivals;
+    *arrivals = queue->arrivals;
+    pthread_mutex_unlock(&queue->lock);
+    return quiet;
+}
+
 void queue_listen(job_queue *queue, job_end_listener *listener, void *user) {
     pthread_mutex_lock(&queue->lock);
     queue->listener = listener;

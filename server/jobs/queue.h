@@ -16,6 +16,10 @@ job_queue *queue_start(job_store *store, bae_context *context, queue_settings se
 /* Interrupts the running jobs, and leaves them queued for the next start. */
 void queue_destroy(job_queue *queue);
 
+bae_context *queue_context(const job_queue *queue);
+/* Whether no job is running, and none has arrived since the last call, whose `*arrivals` is passed back. */
+bool queue_is_quiet(job_queue *queue, uint64_t *arrivals);
+
 /* Hears that a job has ended or been removed, once that is stored. It must not call the queue. */
 typedef void job_end_listener(void *user, const char *id);
 /* Replaces the listener, which may be NULL. The old one is not called after this returns. */

@@ -80,8 +80,9 @@ class OpenApi(unittest.TestCase):
         self.assertEqual(table, described)
 
     def test_every_described_success_is_seen_and_obeys(self) -> None:
-        for url in "/", "/healthz", "/openapi.json", "/v1/jobs":
+        for url in "/", "/healthz", "/openapi.json", "/v1/jobs", "/v1/tables", "/v1/lgf?i=1&j=-2&k=3&s=0.5":
             self.call("GET", url, 200)
+        self.call("POST", "/v1/tables", 200, {"sigma": 2, "N": 15, "side": 3})
         links = self.call("POST", "/v1/jobs?wait=300", 200, BALL | {"exact": "sin(x) * y"})["links"]
         self.assertEqual(self.call("GET", links["self"], 200)["status"], "succeeded")
         for query in "", "?x=0.1", "?y=0&field=error", "?format=csv":
@@ -108,6 +109,8 @@ class OpenApi(unittest.TestCase):
         self.call("POST", "/v1/jobs", 413, b" " * (4 * 1024 * 1024 + 1))
         self.call("POST", "/v1/jobs", 422, BALL | {"f": "sin(x"})
         self.call("GET", "/v1/jobs?limit=0", 400)
+        self.call("POST", "/v1/tables", 422, {"N": 5000})
+        self.call("GET", "/v1/lgf?s=-1", 400)
         failed = self.call("POST", "/v1/jobs?wait=300", 200, BALL | {"box": [0, 1]})["links"]
         self.call("GET", failed["slice"], 409)
         self.call("GET", failed["slices"] + "?axis=w", 400)

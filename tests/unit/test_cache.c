@@ -106,12 +106,47 @@ static void threads_that_ask_together_share_one_making(void **state) {
     }
 }
 
+static void a_replaced_entry_lasts_as_long_as_its_users(void **state) {
+    (void)state;
+    cache *store = fresh_cache(1000);
+    cache_entry *small = hold(store, 1, 10, NULL);
+    assert_false(touch(store, 1, 20));
+    assert_int_equal(destroyed_count, 0);
+    cache_release(small);
+    assert_int_equal(destroyed_count, 1);
+    assert_true(touch(store, 1, 10));
+    cache_destroy(store);
+}
+
+static bool pin(cache *store, double s, int extent) {
+    cache_entry *entry = hold(store, s, extent, NULL);
+    cache_pins others;
+    bool pinned = cache_pin(entry, &others);
+    cache_release(entry);
+    return pinned;
+}
+
+static void pins_take_half_of_the_cache_and_are_never_evicted(void **state) {
+    (void)state;
+    cache *store = fresh_cache(100);
+    assert_true(pin(store, 1, 30));
+    assert_false(pin(store, 2, 21));
+    assert_true(pin(store, 1, 50));
+    assert_false(touch(store, 1, 90));
+    cache_set_limit(store, 0);
+    assert_int_equal(destroyed_count, made_count - 1);
+    assert_true(touch(store, 1, 50));
+    cache_destroy(store);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_table_serves_its_own_s_up_to_its_extent),
         cmocka_unit_test(the_least_recently_used_goes_first),
         cmocka_unit_test(an_entry_in_use_outlives_the_limit),
         cmocka_unit_test(threads_that_ask_together_share_one_making),
+        cmocka_unit_test(a_replaced_entry_lasts_as_long_as_its_users),
+        cmocka_unit_test(pins_take_half_of_the_cache_and_are_never_evicted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

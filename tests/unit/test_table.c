@@ -87,12 +87,37 @@ static void a_screened_table_sums_to_one_over_s(void **state) {
     memory_free(g);
 }
 
+static void single_values_equal_the_table_and_solve_the_equation_far_out(void **state) {
+    (void)state;
+    const double shifts[] = {0, 1e-9, 1e-3, 1, 1e6};
+    uint64_t seed = 3;
+    task call;
+    task_start(&call, NULL, NULL);
+    for (size_t at = 0; at < COUNT(shifts); at++) {
+        double s = shifts[at];
+        lgf_table *g = NULL;
+        assert_int_equal(lgf_compute(s, 20, &call, &g), BAE_OK);
+        for (int reach = 0; reach < 20; reach++) {
+            int j = (int)random_between(&seed, -reach, reach), k = (int)random_between(&seed, -reach, reach);
+            assert_near(lgf_value(s, reach, j, k), lgf_at(g, reach, j, k), 1e-14 / (6 + s));
+        }
+        memory_free(g);
+        int far = s < 1 ? 2000 : 12;
+        double centre = (6 + s) * lgf_value(s, far, 0, 0);
+        double around = lgf_value(s, far - 1, 0, 0) + lgf_value(s, far + 1, 0, 0) + 4 * lgf_value(s, far, 1, 0);
+        assert_near(around / centre, 1, 1e-12);
+    }
+    double r = 16383;
+    assert_near(4 * M_PI * r * lgf_value(0, 0, -16383, 0), 1 + 1 / (4 * r * r), 1e-11);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(l_of_g_is_delta_for_any_s),
         cmocka_unit_test(published_values_come_out),
         cmocka_unit_test(far_values_follow_the_asymptotic_series),
         cmocka_unit_test(a_screened_table_sums_to_one_over_s),
+        cmocka_unit_test(single_values_equal_the_table_and_solve_the_equation_far_out),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
