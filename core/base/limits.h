@@ -9,6 +9,8 @@ enum {
     LIMIT_THREADS = 64,
     /* Plain GMRES needs a few thousand steps at most; more only hides a stall. */
     LIMIT_ITERATIONS = 100000,
+    /* Direct summation and plain GMRES are for study. Past this estimate, the quick ways give the same answer. */
+    LIMIT_SLOW_SECONDS = 1800,
     /* Entries are found by walking a list. */
     LIMIT_CACHE_ENTRIES = 4096,
     /* Pinned entries never leave, so they may take only a part of that list. */

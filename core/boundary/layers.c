@@ -2,10 +2,14 @@
  * The paper's formulations. They see only the signs at nodes: γ₋ is the ghost nodes, which are outside with an
  * inside neighbour, and each has one row Φ, which interpolates u linearly to the crossing nearest to it.
  */
+#include <string.h>
+
 #include "base/error.h"
 #include "base/memory.h"
 #include "boundary/line.h"
 #include "boundary/system.h"
+
+#define GRAZING 0.01
 
 typedef struct {
     const domain *region;
@@ -47,24 +51,50 @@ static size_t nearest_cut(const domain *region, grid_node ghost) {
     return nearest;
 }
 
+/* Of the cuts from the same inside node that carry a ghost's row, the one whose crossing is furthest out. */
+static const cut *leading_cut(const domain *region, const cut *edge) {
+    const cut *leader = NULL, *end = region->cuts + region->cut_count;
+    const cut *other = region->cuts + cut_search(region, (int[]){edge->node[0], edge->node[1], edge->node[2]}, 0);
+    for (; other < end && memcmp(other->node, edge->node, sizeof edge->node) == 0; other++) {
+        int far[3];
+        step_from(other->node, other->direction, far);
+        grid_node ghost = {{(int16_t)far[0], (int16_t)far[1], (int16_t)far[2]}};
+        if (!is_inside(region, far) && region->cuts + nearest_cut(region, ghost) == other &&
+            (!leader || other->theta > leader->theta)) {
+            leader = other;
+        }
+    }
+    return leader ? leader : edge;
+}
+
 /*
  * Φ is (1 − θ) u(inside node) + θ u(ghost) = g. In the direct formulation q is u itself on γ, and an inside node has
  * the row q = u, which is v₊ − P v = 0. Gives the row's entry of D.
  */
 static double add_row(const layers *work, grid_node node, sparse_chunk *rows, sparse_chunk *data) {
+    const domain *region = work->region;
     const node_set *unknowns = &work->system->unknowns;
-    if (is_inside(work->region, (int[]){node.at[0], node.at[1], node.at[2]})) {
+    if (is_inside(region, (int[]){node.at[0], node.at[1], node.at[2]})) {
         sparse_add(rows, node_set_key_of(unknowns, node.at), -1);
         return 1;
     }
-    size_t nearest = nearest_cut(work->region, node);
-    const cut *edge = &work->region->cuts[nearest];
-    sparse_add(data, (uint32_t)nearest, 1);
-    sparse_add(rows, node_set_key_of(unknowns, edge->node), 1 - edge->theta);
-    if (work->kind != LAYER_DIRECT) {
-        sparse_add(rows, node_set_key_of(unknowns, node.at), edge->theta);
+    const cut *edge = &region->cuts[nearest_cut(region, node)];
+    const cut *leader = edge->theta < GRAZING ? leading_cut(region, edge) : edge;
+    /* Where the surface grazes a node, its ghosts' rows are all but equal. Their difference keeps what is new. */
+    bool is_difference = leader != edge && leader->theta < GRAZING;
+    double scale = is_difference ? 1 / leader->theta : 1, own = scale * edge->theta;
+    sparse_add(data, (uint32_t)(edge - region->cuts), scale);
+    sparse_add(rows, node_set_key_of(unknowns, edge->node), 1 - own);
+    if (is_difference) {
+        int far[3];
+        step_from(leader->node, leader->direction, far);
+        sparse_add(rows, key_of(work, far), -1);
+        sparse_add(data, (uint32_t)(leader - region->cuts), -scale);
     }
-    return edge->theta;
+    if (work->kind != LAYER_DIRECT) {
+        sparse_add(rows, node_set_key_of(unknowns, node.at), own);
+    }
+    return own;
 }
 
 /*
@@ -109,7 +139,7 @@ static bae_status build_chunk(void *shared, size_t index, int thread) {
     /* The direct formulation's unknowns are scaled to the size of sources, like all others. */
     const double scale = 6 / (6 + work->s);
     for (size_t i = index * SPARSE_CHUNK_ROWS; i < sparse_chunk_end(&system->rows, index); i++) {
-        if (!sparse_make_room(rows, 2) || !sparse_make_room(data, 1) ||
+        if (!sparse_make_room(rows, 3) || !sparse_make_room(data, 2) ||
             (spread && !sparse_make_room(spread, DIRECTIONS + 1))) {
             return BAE_OUT_OF_MEMORY;
         }
@@ -148,7 +178,7 @@ static bool find_unknowns(const layers *work) {
 }
 
 bae_status layers_build(const domain *region, layer_kind kind, double s, task *call, boundary_system *system) {
-    *system = (boundary_system){.reach = 1};
+    *system = (boundary_system){.reach = 2};
     layers work = {region, kind, s, system};
     if (!find_unknowns(&work)) {
         return BAE_OUT_OF_MEMORY;

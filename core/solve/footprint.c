@@ -30,15 +30,45 @@ size_t footprint_cycle_length(const settings *choice, double unknowns) {
     return (size_t)fmax(60, fmin(choice->precondition ? 200 : 1500, GIB / 8 / unknowns));
 }
 
+static double summation_bytes(const double size[3], bae_summation kind, int threads) {
+    double padded = (size[0] + 16) * (size[1] + 8) * size[2], plane = (size[1] + 64) * (size[2] + 16);
+    double table = 8 * pow(fmax(size[0], fmax(size[1], size[2])) + 3, 3) / 6;
+    switch (kind) {
+    case BAE_SUMMATION_FREE_SPACE:
+        return (18 + 12) * padded + threads * 40 * plane + table;
+    case BAE_SUMMATION_DIRECT:
+        return 16 * padded + table;
+    default:
+        return 10 * padded + threads * 20 * plane;
+    }
+}
+
 double footprint_bytes(const census *counts, const settings *choice, int threads) {
     const double *size = counts->size;
-    double nodes = size[0] * size[1] * size[2], unknowns = 0.8 * counts->cuts + 1;
-    double spectrum = 9 * (size[0] + 16) * (size[1] + 8) * size[2] + threads * 20 * (size[1] + 64) * (size[2] + 3);
+    bool is_direct = choice->method == BAE_METHOD_DIRECT || choice->method == BAE_METHOD_FINITE_BOX;
+    double nodes = size[0] * size[1] * size[2], unknowns = (is_direct ? 1.6 : 0.8) * counts->cuts + 1;
     double flags_and_sets = nodes + 0.6 * (size[0] + 64) * size[1] * size[2] + 48 * size[1] * size[2];
     double load_and_solution = 16 * counts->inside;
-    double rows = counts->cuts * (64 + 12 * choice->order) + unknowns * (choice->precondition ? 240 : 80);
+    double rows = counts->cuts * (64 + 12 * choice->order) + unknowns * (choice->precondition ? 240 : 80) +
+                  (method_is_papers(choice->method) ? 100 * unknowns : 0);
     double basis = 8 * unknowns * (double)(footprint_cycle_length(choice, unknowns) + 10);
-    return spectrum + flags_and_sets + load_and_solution + rows + basis + (4 << 20);
+    return summation_bytes(size, choice->summation, threads) + flags_and_sets + load_and_solution + rows + basis +
+           (4 << 20);
+}
+
+/*
+ * Roughly, on one core, for the paper's slow ways: direct summation and plain GMRES. Otherwise 0, since memory
+ * then runs out before patience does.
+ */
+static double slow_seconds(const census *counts, const settings *choice) {
+    double nodes = counts->size[0] * counts->size[1] * counts->size[2];
+    double steps = choice->precondition ? 40 : 1.5 * sqrt(counts->cuts);
+    double krylov = 1e-9 * counts->cuts * fmin(steps, (double)footprint_cycle_length(choice, counts->cuts + 1));
+    if (choice->summation == BAE_SUMMATION_DIRECT) {
+        return 2e-9 * pow(counts->inside, 2) + steps * (3e-9 * pow(counts->cuts, 2) + krylov);
+    }
+    return choice->precondition ? 0
+                                : steps * ((choice->summation == BAE_SUMMATION_SLAB ? 6e-9 : 3e-8) * nodes + krylov);
 }
 
 static bool keys_fit(const census *counts) {
@@ -46,7 +76,8 @@ static bool keys_fit(const census *counts) {
 }
 
 static bool fits(const census *counts, const settings *choice, size_t limit, int threads) {
-    return keys_fit(counts) && (limit == 0 || footprint_bytes(counts, choice, threads) <= (double)limit);
+    return keys_fit(counts) && slow_seconds(counts, choice) < LIMIT_SLOW_SECONDS &&
+           (limit == 0 || footprint_bytes(counts, choice, threads) <= (double)limit);
 }
 
 bae_status footprint_check(const census *counts, const settings *choice, size_t limit, task *call) {
@@ -66,6 +97,15 @@ bae_status footprint_check(const census *counts, const settings *choice, size_t 
                          "N = %d needs about %.2f GiB on this shape, and the memory limit is %.2f GiB. The largest N "
                          "that fits is %d.",
                          choice->n, needed / GIB, (double)limit / GIB, good);
+    }
+    if (keys_fit(counts)) {
+        bool is_direct = choice->summation == BAE_SUMMATION_DIRECT;
+        return error_set(call->error, BAE_TOO_LARGE, is_direct ? "summation" : "solver/precondition",
+                         "At N = %d, %s would take some %.1f hours on this shape, and the limit is half an hour. %s "
+                         "gives the same solution far sooner. The largest N that fits is %d.",
+                         choice->n, is_direct ? "summing over every pair of nodes" : "GMRES with no preconditioner",
+                         slow_seconds(counts, choice) / 3600, is_direct ? "The summation slab" : "The preconditioner",
+                         good);
     }
     return error_set(call->error, BAE_TOO_LARGE, "N",
                      "N = %d puts more than the limit of %.2g nodes around this shape. The largest N that fits is %d.",

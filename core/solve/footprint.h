@@ -1,4 +1,4 @@
-/* How much memory a solve takes, so that one which cannot fit is refused before it allocates. */
+/* How much memory and time a solve takes, so that one which cannot fit is refused before it allocates. */
 #ifndef BAE_SOLVE_FOOTPRINT_H
 #define BAE_SOLVE_FOOTPRINT_H
 

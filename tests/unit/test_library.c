@@ -10,6 +10,10 @@
 static const trial SMALL[] = {
     {TORUS, .exact = WAVE, .sigma = 2, .n = 11},
     {TORUS, .exact = WAVE, .n = 11, .method = BAE_METHOD_DOUBLE_LAYER},
+    {TORUS, .exact = WAVE, .n = 11, .method = BAE_METHOD_FINITE_BOX},
+    {TORUS, .exact = WAVE, .n = 11, .method = BAE_METHOD_DIRECT, .summation = BAE_SUMMATION_FREE_SPACE},
+    {TORUS, .exact = WAVE, .n = 11, .method = BAE_METHOD_SINGLE_LAYER, .summation = BAE_SUMMATION_DIRECT,
+     .plain = true},
 };
 
 static bae_problem *build(trial given) {
@@ -179,16 +183,21 @@ static void every_allocation_may_fail(void **state) {
 
 static void a_refusal_for_memory_names_an_n_that_fits(void **state) {
     (void)state;
-    const char *shapes[] = {TORUS, GYROID};
+    const trial kinds[] = {{TORUS, .order = 4},
+                           {GYROID, .order = 4},
+                           {TORUS, .summation = BAE_SUMMATION_FREE_SPACE},
+                           {BALL, .method = BAE_METHOD_FINITE_BOX}};
     const size_t limit = (size_t)24 << 20;
     bae_context_set_memory_limit(trial_context(), limit);
-    for (size_t at = 0; at < COUNT(shapes); at++) {
-        trial given = {shapes[at], .exact = WAVE, .n = 2047};
+    for (size_t at = 0; at < COUNT(kinds); at++) {
+        trial given = kinds[at];
+        given.exact = WAVE;
+        given.n = 2047;
         bae_error error = trial_refusal(given, BAE_TOO_LARGE);
         given.n = (int)strtol(strrchr(error.detail, ' '), NULL, 10);
         size_t before = memory_live_bytes();
         memory_take_peak_bytes();
-        assert_below(trial_error(given), 1e-3);
+        assert_below(trial_error(given), given.method == BAE_METHOD_CUT_EDGE ? 1e-3 : 2e-2);
         double used = (double)(memory_take_peak_bytes() - before) / (double)limit;
         assert_below(used, 1);
         assert_above(used, 0.4);
