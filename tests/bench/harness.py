@@ -37,19 +37,15 @@ class Run:
 
 def measure(command: Sequence[str], given: str = "") -> Run:
     """Runs a command on one core, from its start to its exit."""
-    began = time.perf_counter()
     core = str(max(os.sched_getaffinity(0)))
-    with subprocess.Popen(["taskset", "-c", core, *command], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                          text=True) as child:
-        assert child.stdin and child.stdout
-        child.stdin.write(given)
-        child.stdin.close()
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
+    began = time.perf_counter()
+    # GNU time, because a child of this process would count Python's memory as its own.
+    child = subprocess.run(["taskset", "-c", core, "time", "-f", "%M", *command], input=given, capture_output=True,
+                           text=True, check=False)
+    seconds = time.perf_counter() - began
     if child.returncode != 0:
-        sys.exit(f"{' '.join(command)} failed:\n{output}")
-    return Run(output, time.perf_counter() - began, usage.ru_maxrss * 1024)
+        sys.exit(f"{' '.join(command)} failed:\n{child.stdout}{child.stderr}")
+    return Run(child.stdout, seconds, int(child.stderr.split()[-1]) * 1024)
 
 
 def solve(job: Json, repeats: int = 1) -> Run:
