@@ -28,7 +28,7 @@ static void tables_named_at_the_start_are_warm(void **state) {
     daemon_start(daemon, WORDS("--warm", "3:15", "--warm=4:15:2.2,5:15:3"), NULL);
     assert_string_equal(table_for(daemon, 0), "warm");
     assert_string_equal(table_for(daemon, 3), "warm");
-    assert_string_equal(table_for(daemon, 4), "warm");
+    assert_string_equal(string_at(solve_ball(daemon, 4, ", \"summation\": \"free-space\""), "table"), "warm");
     assert_string_equal(table_for(daemon, 5), "computed");
     assert_string_equal(table_for(daemon, 5), "warm");
     const cJSON *list = expect_status(get(daemon, "/v1/tables"), 200);
