@@ -239,7 +239,8 @@ bae_context *queue_context(const job_queue *queue) {
 bool queue_is_quiet(job_queue *queue, uint64_t *arrivals) {
     pthread_mutex_lock(&queue->lock);
     bool quiet = queue->running == 0 && queue->arrivals == *arrivals;
-    *arrivals = queue->arrivals;
+    /* A job that is running now spoils the next call's quiet too. */
+    *arrivals = queue->running == 0 ? queue->arrivals : UINT64_MAX;
     pthread_mutex_unlock(&queue->lock);
     return quiet;
 }

@@ -17,7 +17,7 @@ job_queue *queue_start(job_store *store, bae_context *context, queue_settings se
 void queue_destroy(job_queue *queue);
 
 bae_context *queue_context(const job_queue *queue);
-/* Whether no job is running, and none has arrived since the last call, whose `*arrivals` is passed back. */
+/* Whether no job has run or arrived since the last call, whose `*arrivals` is passed back. */
 bool queue_is_quiet(job_queue *queue, uint64_t *arrivals);
 
 /* Hears that a job has ended or been removed, once that is stored. It must not call the queue. */

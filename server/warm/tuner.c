@@ -10,7 +10,7 @@
 #include "clock.h"
 #include "log.h"
 
-/* Measuring starts only after this long with no new job, so it stays out of a client's run of jobs. */
+/* Measuring starts only after this long with no job, so it stays out of a client's run of jobs. */
 static const double QUIET_SECONDS = 1;
 /* Between two measurements, so that whoever waits for FFTW's planner gets it. */
 static const double PAUSE_SECONDS = 0.002;
