@@ -8,7 +8,7 @@
 
 #include "base/task.h"
 
-typedef enum { CACHE_TABLE, CACHE_FFT, CACHE_KERNEL, CACHE_REAL_FFT } cache_kind;
+typedef enum { CACHE_TABLE, CACHE_FFT, CACHE_KERNEL } cache_kind;
 
 /*
  * Keys match when they are equal, except that a table also serves requests for a smaller size[0], its extent, and for
