@@ -135,6 +135,29 @@ bae_status bae_problem_set_dirichlet(bae_problem *problem, const char *g, bae_er
 /* A known solution: gives error norms, and any f or g that is not set. */
 bae_status bae_problem_set_exact(bae_problem *problem, const char *exact, bae_error *error);
 
+/*
+ * Parts of the surface with conditions of their own. A point belongs to the first part whose `where` holds, and what
+ * is left takes the Dirichlet data above. n points out of the domain. All boundary data may use nx, ny and nz.
+ */
+typedef enum { BAE_DIRICHLET, BAE_NEUMANN, BAE_ROBIN, BAE_CONDITION_COUNT } bae_condition;
+/* The defaults: everywhere; from `exact`, else 0; none; 1. Only αu + β ∂u/∂n = g, Robin's, takes the last two. */
+typedef enum { BAE_PART_WHERE, BAE_PART_G, BAE_PART_ALPHA, BAE_PART_BETA, BAE_PART_TERM_COUNT } bae_part_term;
+
+/* "dirichlet", "neumann", "robin" */
+const char *bae_condition_name(bae_condition condition);
+
+/* Appends a part. `name` may be NULL. Errors name its fields as "boundaries/0/g" and so on. */
+bae_status bae_problem_add_part(bae_problem *problem, const char *name, bae_condition condition, bae_error *error);
+/* Of the part that was added last. */
+bae_status bae_problem_set_part_term(bae_problem *problem, bae_part_term term, const char *text, bae_error *error);
+
+/* Solve outside the shape, to infinity. f counts as 0 outside the box. [false] */
+bae_status bae_problem_set_exterior(bae_problem *problem, bool exterior, bae_error *error);
+/* The solution of the homogeneous equation that u tends to, in an exterior problem. [0] */
+bae_status bae_problem_set_far_field(bae_problem *problem, const char *far_field, bae_error *error);
+/* A point at which the report gives u and its gradient. */
+bae_status bae_problem_add_probe(bae_problem *problem, const double point[3], bae_error *error);
+
 /* Each setter checks its own value. The defaults are in brackets. */
 bae_status bae_problem_set_sigma(bae_problem *problem, double sigma, bae_error *error); /* [0] */
 /* h = (the box's longest side) / (n + 1) [63] */
@@ -174,7 +197,7 @@ typedef struct {
 typedef struct bae_plan bae_plan;
 typedef struct bae_solution bae_solution;
 
-/* All that does not depend on f and g: the grid, the boundary rows and the preconditioner. */
+/* All that does not depend on f, g and the far field: the grid, the boundary rows and the preconditioner. */
 bae_status bae_plan_create(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,
                            bae_plan **plan, bae_error *error);
 void bae_plan_destroy(bae_plan *plan);
@@ -209,6 +232,18 @@ typedef struct {
     double seconds;
 } bae_timing;
 
+typedef struct {
+    const char *name;
+    double area, flux; /* the flux is ∫ ∂u/∂n */
+} bae_part;
+
+/* A point on the surface is inside. Outside, u and the gradient are NaN. */
+typedef struct {
+    double point[3];
+    bool inside;
+    double u, gradient[3];
+} bae_probe;
+
 /* Members may be appended. */
 typedef struct {
     size_t volume_unknowns, boundary_unknowns;
@@ -227,15 +262,20 @@ typedef struct {
     const bae_timing *timings;
     size_t warning_count;
     const bae_warning *warnings;
+    double volume, integral; /* of 1 and of u over the domain; in an exterior problem, over its part in the box */
+    size_t part_count;
+    const bae_part *parts; /* in the problem's order, then the remainder unless a part takes all that is left */
+    size_t probe_count;
+    const bae_probe *probes;
 } bae_report;
 
 /* Both belong to the solution. One that was opened from a file has no report: NULL. */
 const bae_grid *bae_solution_grid(const bae_solution *solution);
 const bae_report *bae_solution_report(const bae_solution *solution);
 
-typedef enum { BAE_FIELD_U, BAE_FIELD_ERROR, BAE_FIELD_COUNT } bae_field;
+typedef enum { BAE_FIELD_U, BAE_FIELD_ERROR, BAE_FIELD_GRADIENT, BAE_FIELD_COUNT } bae_field;
 
-/* "u", "error" (u minus the exact solution). */
+/* "u", "error" (u minus the exact solution), "gradient" (its length). */
 const char *bae_field_name(bae_field field);
 bool bae_solution_has_field(const bae_solution *solution, bae_field field);
 
@@ -247,6 +287,10 @@ double bae_solution_coordinate(const bae_solution *solution, int axis, int index
  * and node j along b, and is NaN outside the domain. A plane off the grid is all NaN.
  */
 bae_status bae_solution_slice(const bae_solution *solution, bae_field field, int axis, int index, double *values,
+                              bae_error *error);
+
+/* Fills in each probe from its `point`. */
+bae_status bae_solution_probe(const bae_solution *solution, const bae_monitor *monitor, size_t count, bae_probe *probes,
                               bae_error *error);
 
 /* Writes the versioned solution file at the descriptor's position. The caller syncs and closes it. */
