@@ -76,6 +76,12 @@ void fault_nest_under(fault *why, const char *key) {
     text_release(&pointer);
 }
 
+void fault_nest_under_index(fault *why, size_t index) {
+    char key[24];
+    snprintf(key, sizeof key, "%zu", index);
+    fault_nest_under(why, key);
+}
+
 const char *fault_code(const fault *why) {
     return rows[why->kind].code;
 }

@@ -53,6 +53,7 @@ bool fault_out_of_memory(fault *why);
 
 /* Puts "/key", escaped, in front of the pointer: each level of a reader adds its own key on the way out. */
 void fault_nest_under(fault *why, const char *key);
+void fault_nest_under_index(fault *why, size_t index);
 
 const char *fault_code(const fault *why);
 const char *fault_title(const fault *why);

@@ -17,6 +17,7 @@ static const http_route ROUTES[] = {
     {"POST", "/v1/jobs/{id}/cancel", handle_cancel, ROUTE_OFFLOADED, {NULL}},
     {"GET", "/v1/jobs/{id}/slice", handle_slice, ROUTE_OFFLOADED, {"x", "y", "z", "field", "format"}},
     {"GET", "/v1/jobs/{id}/slices", handle_slices, ROUTE_OFFLOADED, {"axis", "field"}},
+    {"POST", "/v1/jobs/{id}/probe", handle_probe, ROUTE_OFFLOADED, {NULL}},
     {"GET", "/v1/tables", handle_tables, ROUTE_OFFLOADED, {NULL}},
     {"POST", "/v1/tables", handle_warm, ROUTE_OFFLOADED, {NULL}},
     {"GET", "/v1/lgf", handle_lgf, ROUTE_OFFLOADED, {"i", "j", "k", "s"}},

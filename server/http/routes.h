@@ -24,6 +24,8 @@ const http_route *route_find(http_exchange *exchange, const char *method, const 
 http_handler handle_submit, handle_list, handle_job, handle_cancel, handle_delete;
 /* slice_routes.c */
 http_handler handle_slice, handle_slices;
+/* probe_routes.c */
+http_handler handle_probe;
 /* table_routes.c */
 http_handler handle_tables, handle_warm, handle_lgf;
 /* service_routes.c */

@@ -6,9 +6,11 @@
 
 #include "formats/decimal.h"
 #include "formats/utf8.h"
+#include "jobs/probes.h"
 #include "jobs/values.h"
 #include "limits.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* The rows of a table, which ends at the first that has no name. */
@@ -23,6 +25,7 @@ struct field {
         bae_status (*number)(bae_problem *, double, bae_error *);
         bae_status (*integer)(bae_problem *, int64_t, bae_error *);
         bae_status (*flag)(bae_problem *, bool, bae_error *);
+        bae_part_term term;
         const field *members;
     };
 };
@@ -41,15 +44,36 @@ static bool fail_under(const char *key, fault *why) {
     return false;
 }
 
-static bool read_expression(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
-    char number[DECIMAL_SIZE];
-    if (cJSON_IsNumber(value)) {
-        decimal_format(value->valuedouble, number);
-    } else if (!cJSON_IsString(value)) {
-        return value_refuse(value, row->name, "an expression in quotes or a number", why);
+static bool fail_under_index(size_t index, fault *why) {
+    fault_nest_under_index(why, index);
+    return false;
+}
+
+/* The value's own text, or its number written into `digits`. NULL if it is neither. */
+static const char *expression_text(const field *row, const cJSON *value, char digits[DECIMAL_SIZE], fault *why) {
+    if (cJSON_IsString(value)) {
+        return value->valuestring;
     }
+    if (cJSON_IsNumber(value)) {
+        decimal_format(value->valuedouble, digits);
+        return digits;
+    }
+    value_refuse(value, row->name, "an expression in quotes or a number", why);
+    return NULL;
+}
+
+static bool read_expression(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    char digits[DECIMAL_SIZE];
+    const char *expression = expression_text(row, value, digits, why);
     bae_error error;
-    return accepted(row->expression(problem, cJSON_IsString(value) ? value->valuestring : number, &error), &error, why);
+    return expression && accepted(row->expression(problem, expression, &error), &error, why);
+}
+
+static bool read_term(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    char digits[DECIMAL_SIZE];
+    const char *expression = expression_text(row, value, digits, why);
+    bae_error error;
+    return expression && accepted(bae_problem_set_part_term(problem, row->term, expression, &error), &error, why);
 }
 
 static bool read_number(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
@@ -94,6 +118,27 @@ static bool read_summation(const field *row, const cJSON *value, bae_problem *pr
            accepted(bae_problem_set_summation(problem, (bae_summation)choice, &error), &error, why);
 }
 
+static bool read_domain(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    static const char *const names[] = {"interior", "exterior"};
+    size_t choice = 0;
+    bae_error error;
+    return value_read_choice(value, row->name, names, 2, &choice, why) &&
+           accepted(bae_problem_set_exterior(problem, choice == 1, &error), &error, why);
+}
+
+static bool read_probes(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    bae_probe *probes = NULL;
+    size_t count = 0;
+    bool ok = probes_read(value, row->name, &probes, &count, why);
+    for (size_t i = 0; ok && i < count; i++) {
+        bae_error error;
+        ok = accepted(bae_problem_add_probe(problem, probes[i].point, &error), &error, why) ||
+             (error.status == BAE_INVALID_JOB && fail_under_index(i, why));
+    }
+    free(probes);
+    return ok;
+}
+
 static bool read_name(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
     (void)problem; /* the name lives in the job's JSON alone */
     if (!cJSON_IsString(value)) {
@@ -135,7 +180,6 @@ static bool read_range(const cJSON *value, double *low, double *high, fault *why
 
 static bool read_box(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
     (void)row;
-    static const char *const indices[] = {"0", "1", "2"};
     bool per_axis = is_list_of(value, 3) && cJSON_IsArray(value->child);
     if (is_list_of(value, 2) && cJSON_IsArray(value->child)) {
         return fault_set(
@@ -146,7 +190,7 @@ static bool read_box(const field *row, const cJSON *value, bae_problem *problem,
     double high[3];
     for (int axis = 0; axis < 3; axis++) {
         if (!read_range(per_axis ? cJSON_GetArrayItem(value, axis) : value, &low[axis], &high[axis], why)) {
-            return per_axis && fail_under(indices[axis], why);
+            return per_axis && fail_under_index((size_t)axis, why);
         }
     }
     bae_error error;
@@ -163,6 +207,7 @@ static const field *find_field(const field *table, const char *name) {
 }
 
 static bool read_object(const field *row, const cJSON *value, bae_problem *problem, fault *why);
+static bool read_parts(const field *row, const cJSON *value, bae_problem *problem, fault *why);
 
 static bool refuse_unknown(const field *object, const char *key, fault *why) {
     const char *names[TABLE_ROWS] = {0};
@@ -172,6 +217,8 @@ static bool refuse_unknown(const field *object, const char *key, fault *why) {
         names[count++] = row->name;
         if (row->read == read_object && find_field(row->members, key)) {
             text_printf(&advice, "It belongs inside \"%s\".", row->name);
+        } else if (row->read == read_parts && find_field(row->members, key)) {
+            text_printf(&advice, "It belongs in a part of \"%s\": [{\"%s\": …}].", row->name, key);
         }
     }
     if (advice.length == 0) {
@@ -184,7 +231,7 @@ static bool refuse_unknown(const field *object, const char *key, fault *why) {
 }
 
 /* Unknown keys come first: a misspelt "params" is the cause of the errors that the expressions would then give. */
-static bool read_object(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+static bool check_keys(const field *row, const cJSON *value, fault *why) {
     if (!cJSON_IsObject(value)) {
         return value_refuse(value, row->name, "a JSON object", why);
     }
@@ -193,14 +240,73 @@ static bool read_object(const field *row, const cJSON *value, bae_problem *probl
             return refuse_unknown(row, member->string, why);
         }
     }
+    return true;
+}
+
+/* NULL for a member that is absent or null. */
+static const cJSON *given(const cJSON *object, const char *key) {
+    const cJSON *member = cJSON_GetObjectItemCaseSensitive(object, key);
+    return cJSON_IsNull(member) ? NULL : member;
+}
+
+static bool read_members(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
     for (const field *inner = row->members; inner->name; inner++) {
-        const cJSON *member = cJSON_GetObjectItemCaseSensitive(value, inner->name);
-        if (member && !cJSON_IsNull(member) && !inner->read(inner, member, problem, why)) {
+        const cJSON *member = given(value, inner->name);
+        if (member && inner->read && !inner->read(inner, member, problem, why)) {
             return fail_under(inner->name, why);
         }
     }
     return true;
 }
+
+static bool read_object(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    return check_keys(row, value, why) && read_members(row, value, problem, why);
+}
+
+static bool add_part(const cJSON *part, bae_problem *problem, fault *why) {
+    const cJSON *name = given(part, "name");
+    if (name && !read_name(&(field){.name = "name"}, name, problem, why)) {
+        return fail_under("name", why);
+    }
+    const char *names[BAE_CONDITION_COUNT];
+    for (int i = 0; i < BAE_CONDITION_COUNT; i++) {
+        names[i] = bae_condition_name((bae_condition)i);
+    }
+    const cJSON *type = given(part, "type");
+    size_t choice = BAE_DIRICHLET;
+    if (type && !value_read_choice(type, "type", names, BAE_CONDITION_COUNT, &choice, why)) {
+        return fail_under("type", why);
+    }
+    bae_error error;
+    return accepted(bae_problem_add_part(problem, cJSON_GetStringValue(name), (bae_condition)choice, &error), &error,
+                    why) ||
+           (strstr(error.field, "/name") && fail_under("name", why));
+}
+
+static bool read_parts(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    if (!cJSON_IsArray(value)) {
+        return value_refuse(value, row->name, "a list of parts, such as [{\"type\": \"neumann\", \"g\": 0}]", why);
+    }
+    const field form = {"A part of boundaries", .members = row->members};
+    size_t index = 0;
+    for (const cJSON *part = value->child; part; part = part->next, index++) {
+        if (!check_keys(&form, part, why) || !add_part(part, problem, why) ||
+            !read_members(&form, part, problem, why)) {
+            return fail_under_index(index, why);
+        }
+    }
+    return true;
+}
+
+/* The first two have no reader, because add_part takes them together. */
+static const field part_fields[TABLE_ROWS] = {
+    {.name = "name"},
+    {.name = "type"},
+    {"where", read_term, .term = BAE_PART_WHERE},
+    {"g", read_term, .term = BAE_PART_G},
+    {"alpha", read_term, .term = BAE_PART_ALPHA},
+    {"beta", read_term, .term = BAE_PART_BETA},
+};
 
 static const field solver_fields[TABLE_ROWS] = {
     {"tolerance", read_number, .number = bae_problem_set_tolerance},
@@ -215,6 +321,10 @@ static const field job_fields[TABLE_ROWS] = {
     {"f", read_expression, .expression = bae_problem_set_source},
     {"g", read_expression, .expression = bae_problem_set_dirichlet},
     {"exact", read_expression, .expression = bae_problem_set_exact},
+    {"boundaries", read_parts, .members = part_fields},
+    {"domain", .read = read_domain},
+    {"far_field", read_expression, .expression = bae_problem_set_far_field},
+    {"probes", .read = read_probes},
     {"sigma", read_number, .number = bae_problem_set_sigma},
     {"N", read_integer, .integer = bae_problem_set_resolution},
     {"box", .read = read_box},

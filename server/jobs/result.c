@@ -1,5 +1,6 @@
 /* A solution's grid and report as the `result` of schemas/job-document.schema.json. */
 #include "formats/json_write.h"
+#include "jobs/probes.h"
 #include "jobs/request.h"
 
 static void write_grid(text *out, const bae_grid *grid) {
@@ -42,6 +43,20 @@ static void write_values(text *out, const bae_report *report) {
     json_write_number(out, "max", report->max);
 }
 
+static void write_integrals(text *out, const bae_report *report) {
+    json_write_number(out, "volume", report->volume);
+    json_write_number(out, "integral", report->integral);
+    json_open_array(out, "boundaries");
+    for (size_t i = 0; i < report->part_count; i++) {
+        json_open_object(out, NULL);
+        json_write_string(out, "name", report->parts[i].name);
+        json_write_number(out, "area", report->parts[i].area);
+        json_write_number(out, "flux", report->parts[i].flux);
+        json_close_object(out);
+    }
+    json_close_array(out);
+}
+
 static void write_seconds(text *out, const bae_report *report) {
     json_open_object(out, "seconds");
     json_write_number(out, "total", report->seconds);
@@ -70,6 +85,8 @@ char *job_result_json(const bae_solution *solution) {
     if (report) {
         write_solver(&out, report);
         write_values(&out, report);
+        write_integrals(&out, report);
+        probes_write(&out, report->probes, report->probe_count);
         write_seconds(&out, report);
         write_warnings(&out, report);
     }

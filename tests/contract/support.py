@@ -23,7 +23,9 @@ ENVIRONMENT = {name: value for name, value in os.environ.items()
 
 def violations(value: Any, schema: Any, root: Any) -> list[str]:
     """How `value` breaks `schema`, whose references are into `root` or the files of schemas/."""
-    resolver = jsonschema.RefResolver("", root, store=SCHEMAS)
+    folder = (ROOT / "schemas").as_uri()
+    store = {f"{folder}/{name}": content for name, content in SCHEMAS.items()}
+    resolver = jsonschema.RefResolver(f"{folder}/root", root, store=store)
     errors = jsonschema.Draft202012Validator(schema, resolver=resolver).iter_errors(value)
     return [f"{list(error.absolute_path)}: {error.message[:200]}" for error in errors]
 

@@ -1,6 +1,7 @@
 """Every example obeys the job schema and gives its known answer."""
 import json
 import math
+import re
 import subprocess
 import unittest
 
@@ -18,7 +19,8 @@ ANSWERS: dict[str, list[tuple[str, float, float]]] = {
 
 class Examples(unittest.TestCase):
     def test_every_example_has_an_answer(self) -> None:
-        self.assertEqual({path.stem for path in (ROOT / "examples").glob("*.json")}, set(ANSWERS))
+        worked = re.findall(r'result_of\("(.+?)"', (ROOT / "tests/contract/test_worked_problems.py").read_text("utf-8"))
+        self.assertEqual({path.stem for path in (ROOT / "examples").glob("*.json")}, {*ANSWERS, *worked})
 
     def test_jobs_give_their_answers(self) -> None:
         for name, answers in ANSWERS.items():

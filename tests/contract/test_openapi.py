@@ -85,8 +85,9 @@ class OpenApi(unittest.TestCase):
         self.call("POST", "/v1/tables", 200, {"sigma": 2, "N": 15, "side": 3})
         links = self.call("POST", "/v1/jobs?wait=300", 200, BALL | {"exact": "sin(x) * y"})["links"]
         self.assertEqual(self.call("GET", links["self"], 200)["status"], "succeeded")
-        for query in "", "?x=0.1", "?y=0&field=error", "?format=csv":
+        for query in "", "?x=0.1", "?y=0&field=error", "?z=0&field=gradient", "?format=csv":
             self.call("GET", links["slice"] + query, 200)
+        self.call("POST", links["self"] + "/probe", 200, {"points": [[0, 0.1, 0.2], [0, 0, 1], [2, 0, 0]]})
         for axis in "xyz":
             self.call("GET", f"{links['slices']}?axis={axis}", 200)
         self.assertEqual(self.call("POST", "/v1/jobs?wait=300", 200, BALL | {"box": [0, 1]})["status"], "failed")
@@ -113,6 +114,10 @@ class OpenApi(unittest.TestCase):
         self.call("GET", "/v1/lgf?s=-1", 400)
         failed = self.call("POST", "/v1/jobs?wait=300", 200, BALL | {"box": [0, 1]})["links"]
         self.call("GET", failed["slice"], 409)
+        self.call("POST", failed["self"] + "/probe", 409, {"points": []})
+        solved = self.call("POST", "/v1/jobs?wait=300", 200, BALL)["links"]
+        self.call("POST", solved["self"] + "/probe", 400, b"{")
+        self.call("POST", solved["self"] + "/probe", 422, {"points": [[0, 0]]})
         self.call("GET", failed["slices"] + "?axis=w", 400)
         self.assertEqual(self.call("POST", failed["self"] + "/cancel", 200)["status"], "failed")
         for method, path in self.operations:

@@ -12,6 +12,10 @@ ACCEPTED: list[dict[str, Any]] = [
     {"box": [[-2, 2], [-1.5, 1.5], [-1.25, 1.25]]}, {"params": {"r": "2", "s": None}, "exact": "r * x"},
     {"solver": {"tolerance": "1e-6", "max_iterations": 200, "precondition": "false"}}, {"name": "é" * 1000},
     {"method": "double-layer", "summation": "slab"},
+    {"boundaries": [], "probes": [], "domain": "interior"}, {"probes": [[0, "0.5", 0], [3, 0, 0]]},
+    {"boundaries": [{"name": None, "type": None, "where": None, "g": None, "alpha": None, "beta": None}]},
+    {"boundaries": [{"name": "top", "where": "nz > 0", "type": "robin", "alpha": 2, "beta": "1 + x^2", "g": "nx"}]},
+    {"domain": "exterior", "far_field": "-z"},
 ]
 REFUSED: list[dict[str, Any]] = [
     {"geometry": None}, {"sigmma": 1}, {"sigma": -1}, {"sigma": "1,5"}, {"sigma": True}, {"N": 15.5}, {"N": 0},
@@ -19,6 +23,10 @@ REFUSED: list[dict[str, Any]] = [
     {"box": [[0, 1], [0, 1]]}, {"box": [None, 1]}, {"params": {"r": "x"}}, {"solver": {"tol": 1}}, {"name": "é" * 1001},
     {"solver": {"tolerance": 0}}, {"solver": {"tolerance": 1}}, {"solver": {"max_iterations": 0}},
     {"solver": {"max_iterations": 100001}}, {"solver": {"precondition": 1}},
+    {"boundaries": {}}, {"boundaries": [None]}, {"boundaries": [{"kind": "neumann"}]}, {"boundaries": [{"name": 1}]},
+    {"boundaries": [{"type": "robin"}]}, {"boundaries": [{"type": "neumann", "alpha": 1}]}, {"domain": "outside"},
+    {"boundaries": [{"beta": 1}]}, {"far_field": []}, {"probes": [0, 0, 0]}, {"probes": [[0, 0]]},
+    {"probes": [[0, 0, None]]}, {"probes": [[0, 0, 0]] * 10001},
 ]
 JOB_FIELDS = SCHEMAS["job.schema.json"]["properties"]
 
@@ -52,7 +60,10 @@ class Schemas(unittest.TestCase):
     def test_schema_and_program_know_the_same_names(self) -> None:
         self.assertEqual(choices_offered({"?": 1}), set(JOB_FIELDS))
         self.assertEqual(choices_offered({"solver": {"?": 1}}), set(JOB_FIELDS["solver"]["properties"]))
-        for field in "method", "summation":
+        part = SCHEMAS["job.schema.json"]["$defs"]["part"]["properties"]
+        self.assertEqual(choices_offered({"boundaries": [{"?": 1}]}), set(part))
+        self.assertEqual(choices_offered({"boundaries": [{"type": "?"}]}), set(part["type"]["enum"]) - {None})
+        for field in "method", "summation", "domain":
             self.assertEqual(choices_offered(BALL | {field: "?"}), set(JOB_FIELDS[field]["enum"]) - {None})
 
     def test_every_error_code_is_listed(self) -> None:
@@ -66,6 +77,7 @@ class Schemas(unittest.TestCase):
     def test_failed_documents_obey(self) -> None:
         for job, code in [(b"", "invalid-json"), (b'{"f": "\xff"}', "invalid-json"), (b"[]", "invalid-job"),
                           (BALL | {"f": "2x"}, "invalid-expression"), (BALL | {"f": "log(-1 - x^2)"}, "not-finite"),
+                          (BALL | {"f": 1, "boundaries": [{"type": "neumann"}]}, "incompatible-data"),
                           (BALL | {"box": [-0.5, 2]}, "domain-leaves-box"),
                           (BALL | {"f": "exp(x)", "solver": {"max_iterations": 1}}, "not-converged")]:
             with self.subTest(code):

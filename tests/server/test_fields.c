@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define BALL(fields) "{\"geometry\": \"x^2 + y^2 + z^2 < 1\", " fields "}"
+#define SECOND_PART(part) BALL("\"boundaries\": [{\"where\": \"z > 0\"}, " part "]")
 
 static bae_solution *solve(const char *job) {
     job_request request;
@@ -115,6 +116,23 @@ static void a_wrong_field_is_named_with_its_cause(void **state) {
         {BALL("\"params\": {\"x\": 1}"), "invalid-job", "/params/x", "x"},
         {BALL("\"f\": true"), "invalid-job", "/f", "an expression"},
         {BALL("\"exact\": \"sinn(x)\""), "invalid-expression", "/exact", "sinn"},
+        {BALL("\"boundaries\": {}"), "invalid-job", "/boundaries", "a list of parts"},
+        {BALL("\"alpha\": 1"), "invalid-job", "/alpha", "in a part of \"boundaries\""},
+        {SECOND_PART("1"), "invalid-job", "/boundaries/1", "a JSON object"},
+        {SECOND_PART("{\"alfa\": 1}"), "invalid-job", "/boundaries/1/alfa", "Did you mean \"alpha\""},
+        {SECOND_PART("{\"name\": 1}"), "invalid-job", "/boundaries/1/name", "text in quotes"},
+        {SECOND_PART("{\"type\": \"neuman\"}"), "invalid-job", "/boundaries/1/type", "Did you mean \"neumann\""},
+        {SECOND_PART("{\"type\": \"robin\"}"), "invalid-job", "/boundaries/1/alpha", "alpha"},
+        {SECOND_PART("{\"type\": \"neumann\", \"beta\": 2}"), "invalid-job", "/boundaries/1/beta", "beta"},
+        {SECOND_PART("{\"where\": true}"), "invalid-job", "/boundaries/1/where", "an expression"},
+        {SECOND_PART("{\"g\": \"nw\"}"), "invalid-expression", "/boundaries/1/g", "nw"},
+        {BALL("\"f\": \"nx\""), "invalid-expression", "/f", "nx"},
+        {BALL("\"domain\": \"external\""), "invalid-job", "/domain", "\"exterior\""},
+        {BALL("\"far_field\": \"-z\""), "invalid-job", "/far_field", "exterior"},
+        {BALL("\"domain\": \"exterior\", \"summation\": \"slab\""), "invalid-job", "/summation", "free-space"},
+        {BALL("\"probes\": [0, 0, 0]"), "invalid-job", "/probes", "[[x, y, z]]"},
+        {BALL("\"probes\": [[0, 0, 0], [0, 0]]"), "invalid-job", "/probes/1", "a list of 2"},
+        {BALL("\"probes\": [[0, 0, 0], [0, 0, \"a\"]]"), "invalid-job", "/probes/1/2", "A point's z"},
         {"job.json", "invalid-json", "", "-d @job.json"},
         {"tmp/job.json", "invalid-json", "", "-d @job.json"},
         {"geometry=x&N=3", "invalid-json", "", "form data"},
