@@ -26,6 +26,10 @@ enum {
     LIMIT_EXPRESSION_DEPTH = 200,
     /* Second derivatives grow a tape some twenty times. */
     LIMIT_TAPE_LENGTH = 1000000,
+    /* Each part's `where` is evaluated over the whole surface. */
+    LIMIT_PARTS = 1000,
+    /* A probe takes some 20 µs, or some milliseconds outside the box of an exterior problem. */
+    LIMIT_PROBES = 10000,
     /* Names are looked up one by one. */
     LIMIT_PARAMETERS = 1000,
 

@@ -8,56 +8,121 @@
 #include <math.h>
 
 #include "base/error.h"
+#include "base/limits.h"
 #include "base/memory.h"
+#include "boundary/fitted.h"
 #include "boundary/line.h"
 #include "boundary/system.h"
 
 typedef struct {
     const domain *region;
+    const conditions *given;
+    pieces *parts;
     double s;
     int order;
     boundary_system *system;
+    fit *fits[LIMIT_THREADS];
 } closure;
 
-/* Adds one cut's terms to the open rows, but gives the weight of the row's own node instead of adding it. */
-static double add_line(const closure *c, size_t cut_index, uint32_t own, sparse_chunk *rows, sparse_chunk *data) {
-    int direction = c->region->cuts[cut_index].direction;
-    int step = direction_sign(direction) * node_set_stride(&c->system->unknowns, direction_axis(direction));
+static bool gives_value(const closure *c, size_t cut_index) {
+    return !c->given->robin || isinf(c->given->robin[cut_index]);
+}
+
+/* Whether the condition says nothing of other directions: it gives u, or the surface is square to the line. */
+static bool stays_on_line(const closure *c, size_t cut_index) {
+    const double along = c->given->normals[direction_axis(c->region->cuts[cut_index].direction)][cut_index];
+    return gives_value(c, cut_index) || fabs(along) == 1;
+}
+
+/*
+ * Adds a cut's ghost value to the open rows, with the weight of the row's own node going to `centre`. False, adding
+ * nothing, unless the conditions at the ends of its line stay on it.
+ */
+static bool add_line(const closure *c, size_t cut_index, uint32_t own, int step, sparse_chunk *rows, sparse_chunk *data,
+                     double *centre) {
+    if (!stays_on_line(c, cut_index)) {
+        return false;
+    }
     line_stencil line;
+    line_stencil_find(c->region, c->given->robin, cut_index, c->order, &line);
+    bool is_short = line.count == line.nodes + 2;
+    if (is_short && !stays_on_line(c, line.far_cut)) {
+        return false;
+    }
     double weights[LINE_MAX_DEGREE + 1] = {0};
-    line_stencil_find(c->region, cut_index, c->order, &line);
-    line_stencil_weights(&line, 1, weights);
-    sparse_add(rows, own + (uint32_t)step, 1);
+    if (gives_value(c, cut_index) && (!is_short || gives_value(c, line.far_cut))) {
+        line_stencil_weights(&line, 1, weights);
+    } else {
+        const double robin[2] = {c->given->robin[cut_index], c->given->robin[is_short ? line.far_cut : cut_index]};
+        line_stencil_robin_weights(&line, robin, 1, weights);
+    }
     for (int k = 1; k < line.nodes; k++) {
         sparse_add(rows, own - (uint32_t)(k * step), -weights[1 + k]);
     }
     sparse_add(data, (uint32_t)cut_index, weights[0]);
-    if (line.count == line.nodes + 2) {
+    if (is_short) {
         sparse_add(data, (uint32_t)line.far_cut, weights[line.count - 1]);
     }
-    return -weights[1];
+    *centre -= weights[1];
+    return true;
+}
+
+/* Adds the terms of a node's cuts, which start at `*next`, and moves that past them. False when memory runs out. */
+static bool add_cuts(closure *c, int thread, size_t *next, sparse_chunk *rows, sparse_chunk *data, double *centre) {
+    const node_set *unknowns = &c->system->unknowns;
+    const cut *cuts = c->region->cuts, *first = &cuts[*next];
+    const uint32_t own = node_set_key_of(unknowns, first->node);
+    if (!sparse_make_room(rows, DIRECTIONS * LINE_MAX_DEGREE + 1) || !sparse_make_room(data, 2 * (size_t)DIRECTIONS)) {
+        return false;
+    }
+    fitted_cuts left = {0};
+    for (; *next < c->region->cut_count && cuts_share_node(&cuts[*next], first); ++*next) {
+        int direction = cuts[*next].direction;
+        int step = direction_sign(direction) * node_set_stride(unknowns, direction_axis(direction));
+        sparse_add(rows, own + (uint32_t)step, 1);
+        if (!add_line(c, *next, own, step, rows, data, centre)) {
+            left.cuts[left.count++] = *next;
+        }
+    }
+    if (left.count > 0) {
+        c->fits[thread] = c->fits[thread] ? c->fits[thread] : ALLOCATE(fit, 1);
+        if (!c->fits[thread] || !fitted_ghosts(c->fits[thread], c->given, &left, c->order, unknowns, rows, data, centre)) {
+            return false;
+        }
+        for (int at = 0; at < c->fits[thread]->nodes.sighted_count; at++) {
+            pieces_join(c->parts, left.cuts[0], c->fits[thread]->nodes.sighted[at]);
+        }
+    }
+    sparse_add(rows, own, *centre);
+    return true;
+}
+
+/* Room for the whole chunk, as a resolved surface needs it, saves growing it. */
+static bool reserve_chunk(const closure *c, size_t first_cut, size_t end_cut, sparse_chunk *rows, sparse_chunk *data) {
+    size_t entries = SPARSE_CHUNK_ROWS + (end_cut - first_cut) * (size_t)c->order;
+    for (size_t at = first_cut; c->given->robin && at < end_cut; at++) {
+        bool is_new = at == first_cut || !cuts_share_node(&c->region->cuts[at], &c->region->cuts[at - 1]);
+        entries += is_new && !stays_on_line(c, at) ? 4 * (size_t)fit_terms(c->order) : 0;
+    }
+    return sparse_make_room(rows, entries) && sparse_make_room(data, end_cut - first_cut);
 }
 
 static bae_status build_chunk(void *shared, size_t index, int thread) {
-    (void)thread;
-    const closure *c = shared;
+    closure *c = shared;
     const domain *region = c->region;
     boundary_system *system = c->system;
     sparse_chunk *rows = &system->rows.chunks[index], *data = &system->data.chunks[index];
     size_t first = index * SPARSE_CHUNK_ROWS, end = sparse_chunk_end(&system->rows, index);
     const int16_t *start = system->unknowns.nodes[first].at, *last = system->unknowns.nodes[end - 1].at;
     size_t next = cut_search(region, (int[]){start[0], start[1], start[2]}, 0);
-    size_t cuts = cut_search(region, (int[]){last[0], last[1], last[2]}, DIRECTIONS) - next;
-    if (!sparse_make_room(rows, end - first + cuts * (size_t)c->order) || !sparse_make_room(data, 2 * cuts)) {
+    if (!reserve_chunk(c, next, cut_search(region, (int[]){last[0], last[1], last[2]}, DIRECTIONS), rows, data)) {
         return BAE_OUT_OF_MEMORY;
     }
     for (size_t i = first; i < end; i++) {
-        uint32_t own = node_set_key_of(&system->unknowns, system->unknowns.nodes[i].at);
         double centre = 0;
-        for (; next < region->cut_count && node_set_key_of(&system->unknowns, region->cuts[next].node) == own; next++) {
-            centre += add_line(c, next, own, rows, data);
+        if (!add_cuts(c, thread, &next, rows, data, &centre)) {
+            return BAE_OUT_OF_MEMORY;
         }
-        sparse_add(rows, own, centre);
         /* Scaled by the largest entry of the whole 7-point row, a residual is in the units of u. */
         double largest = fabs(6 + c->s + centre);
         for (size_t at = rows->start[rows->rows]; at < rows->used; at++) {
@@ -72,8 +137,9 @@ static bae_status build_chunk(void *shared, size_t index, int thread) {
     return BAE_OK;
 }
 
-bae_status cut_edge_build(const domain *region, double s, int order, task *call, boundary_system *system) {
-    *system = (boundary_system){.reach = order - 1};
+bae_status cut_edge_build(const conditions *given, pieces *parts, double s, int order, task *call, boundary_system *system) {
+    const domain *region = given->lookup->region;
+    *system = (boundary_system){.reach = given->robin ? PATCH_REACH : order - 1};
     node_set *unknowns = &system->unknowns;
     if (!node_set_begin(unknowns, region->grid.size)) {
         return BAE_OUT_OF_MEMORY;
@@ -89,7 +155,11 @@ bae_status cut_edge_build(const domain *region, double s, int order, task *call,
         !sparse_begin(&system->data, unknowns->count)) {
         return BAE_OUT_OF_MEMORY;
     }
-    closure c = {region, s, order, system};
-    TRY(task_for(call, system->rows.chunk_count, build_chunk, &c));
+    closure c = {region, given, parts, s, order, system, {0}};
+    bae_status status = task_for_until(call, 0.9, system->rows.chunk_count, build_chunk, &c);
+    for (int thread = 0; thread < call->threads; thread++) {
+        memory_free(c.fits[thread]);
+    }
+    TRY(status);
     return boundary_number_columns(&system->rows, region->grid.size, call, &system->targets);
 }

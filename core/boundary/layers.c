@@ -2,8 +2,6 @@
  * The paper's formulations. They see only the signs at nodes: γ₋ is the ghost nodes, which are outside with an
  * inside neighbour, and each has one row Φ, which interpolates u linearly to the crossing nearest to it.
  */
-#include <string.h>
-
 #include "base/error.h"
 #include "base/memory.h"
 #include "boundary/line.h"
@@ -55,7 +53,7 @@ static size_t nearest_cut(const domain *region, grid_node ghost) {
 static const cut *leading_cut(const domain *region, const cut *edge) {
     const cut *leader = NULL, *end = region->cuts + region->cut_count;
     const cut *other = region->cuts + cut_search(region, (int[]){edge->node[0], edge->node[1], edge->node[2]}, 0);
-    for (; other < end && memcmp(other->node, edge->node, sizeof edge->node) == 0; other++) {
+    for (; other < end && cuts_share_node(other, edge); other++) {
         int far[3];
         step_from(other->node, other->direction, far);
         grid_node ghost = {{(int16_t)far[0], (int16_t)far[1], (int16_t)far[2]}};

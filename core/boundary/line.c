@@ -1,5 +1,7 @@
 #include "boundary/line.h"
 
+#include <math.h>
+
 static uint64_t order_key(int i, int j, int k, int direction) {
     return (uint64_t)k << 48 | (uint64_t)j << 32 | (uint64_t)i << 16 | (uint64_t)direction;
 }
@@ -19,7 +21,7 @@ size_t cut_search(const domain *region, const int node[3], int direction) {
     return low;
 }
 
-void line_stencil_find(const domain *region, size_t cut_index, int degree, line_stencil *line) {
+void line_stencil_find(const domain *region, const double *robin, size_t cut_index, int degree, line_stencil *line) {
     const cut *edge = &region->cuts[cut_index];
     int node[3] = {edge->node[0], edge->node[1], edge->node[2]}, back = direction_opposite(edge->direction);
     line->count = 1;
@@ -31,8 +33,8 @@ void line_stencil_find(const domain *region, size_t cut_index, int degree, line_
         if (k + 1 < degree && region->flags[lattice_index(&region->grid, node[0], node[1], node[2])] & 1 << back) {
             line->far_cut = cut_search(region, node, back);
             double theta = region->cuts[line->far_cut].theta;
-            /* Next to another node than the row's own, a crossing would bring huge weights that cancel. */
-            if (k == 0 || theta > 0.1) {
+            /* Next to another node than the row's own, a given value would bring huge weights that cancel. */
+            if (k == 0 || theta > 0.1 || (robin && robin[line->far_cut] < 1)) {
                 line->at[line->count++] = -k - theta;
             }
             return;
@@ -49,5 +51,38 @@ void line_stencil_weights(const line_stencil *line, double x, double weights[LIN
             below *= b == a ? 1 : line->at[a] - line->at[b];
         }
         weights[a] = above / below;
+    }
+}
+
+/* Gauss–Jordan with row exchanges, on at most five unknowns. */
+void line_stencil_robin_weights(const line_stencil *line, const double robin[2], double x,
+                                double weights[LINE_MAX_DEGREE + 1]) {
+    enum { MOST = LINE_MAX_DEGREE + 1 };
+    const int n = line->count;
+    /* Row p says that the weights are exact for xᵖ. */
+    double rows[MOST][MOST + 1] = {{0}};
+    for (int a = 0; a <= n; a++) {
+        const double at = a < n ? line->at[a] : x, own = a == 0 ? robin[0] : a > line->nodes && a < n ? robin[1] : INFINITY;
+        double power = 1, lower = 0;
+        for (int p = 0; p < n; p++, lower = power, power *= at) {
+            rows[p][a] = isinf(own) ? power : own * power + (a == 0 ? p : -p) * lower;
+        }
+    }
+    for (int a = 0; a < n; a++) {
+        for (int p = a + 1; p < n; p++) {
+            for (int b = n; b >= a && fabs(rows[p][a]) > fabs(rows[a][a]); b--) {
+                double held = rows[a][b];
+                rows[a][b] = rows[p][b];
+                rows[p][b] = held;
+            }
+        }
+        for (int p = 0; p < n; p++) {
+            for (int b = n; p != a && b >= a; b--) {
+                rows[p][b] -= rows[p][a] / rows[a][a] * rows[a][b];
+            }
+        }
+    }
+    for (int a = 0; a < n; a++) {
+        weights[a] = rows[a][n] / rows[a][a];
     }
 }

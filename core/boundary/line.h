@@ -1,4 +1,4 @@
-/* The polynomial along a grid line through a Dirichlet crossing and the inside nodes behind it. */
+/* The polynomial along a grid line through a crossing and the inside nodes behind it. */
 #ifndef BAE_BOUNDARY_LINE_H
 #define BAE_BOUNDARY_LINE_H
 
@@ -16,10 +16,17 @@ typedef struct {
     double at[LINE_MAX_DEGREE + 1];
 } line_stencil;
 
-void line_stencil_find(const domain *region, size_t cut_index, int degree, line_stencil *line);
+/* `robin` holds each cut's condition, or is NULL if u is given at all of them. */
+void line_stencil_find(const domain *region, const double *robin, size_t cut_index, int degree, line_stencil *line);
 
 /* The weights of its points for the polynomial's value at x. */
 void line_stencil_weights(const line_stencil *line, double x, double weights[LINE_MAX_DEGREE + 1]);
+
+/*
+ * The same where the crossings have conditions ∂u/∂n + robin·u = g, with n along the line: `robin` holds the near
+ * crossing's and the far one's, infinite where u is given. Their weights are then those of g.
+ */
+void line_stencil_robin_weights(const line_stencil *line, const double robin[2], double x, double weights[LINE_MAX_DEGREE + 1]);
 
 /* The first cut at or after this node and direction, in the domain's order. */
 size_t cut_search(const domain *region, const int node[3], int direction);

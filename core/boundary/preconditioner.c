@@ -1,5 +1,6 @@
 #include "boundary/preconditioner.h"
 
+#include "/tmp/w/tune.h"
 #include "base/error.h"
 #include "base/memory.h"
 #include "boundary/block_kernels.h"
@@ -33,7 +34,9 @@ static bae_status build_coarse(const boundary_system *system, const summation *s
     }
     block_inverse_apply_transposed(&made->blocks, n, response, charge);
     for (size_t i = 0; i < n; i++) {
+        /* A Neumann row does not see a constant, but for rounding. */
         response[i] = sparse_row_sum(sparse_get(&system->rows, i));
+        response[i] = response[i] > tune("RS",1e-9) ? response[i] : 0;
     }
     bae_status status = coarse_create(&(coarse_input){&system->unknowns, response, charge, sum}, call, &made->coarse);
     memory_free(response);

@@ -1,5 +1,7 @@
 #include "boundary/system.h"
 
+#include <string.h>
+
 #include "base/error.h"
 #include "base/memory.h"
 
@@ -11,7 +13,26 @@ void boundary_system_release(boundary_system *system) {
     sparse_release(&system->rows);
     sparse_release(&system->spread);
     sparse_release(&system->data);
+    memory_free(system->edge.rows);
+    memory_free(system->edge.column);
     *system = (boundary_system){0};
+}
+
+bae_status boundary_apply(const boundary_system *system, task *call, const double *u, const double *q, double *sums,
+                          double *y) {
+    const border *edge = &system->edge;
+    TRY(sparse_apply(&system->rows, call, u, q ? system->diagonal : NULL, q, y));
+    if (edge->pieces == 0) {
+        return BAE_OK;
+    }
+    memset(sums, 0, edge->pieces * sizeof *sums);
+    for (size_t i = 0; i < system->unknowns.count; i++) {
+        sums[edge->rows[i].piece] += u[edge->rows[i].target];
+    }
+    for (size_t i = 0; i < system->unknowns.count; i++) {
+        y[i] += edge->column[i] * sums[edge->rows[i].piece];
+    }
+    return BAE_OK;
 }
 
 typedef struct {

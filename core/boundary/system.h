@@ -12,6 +12,19 @@
 #include "geometry/domain.h"
 #include "geometry/node_set.h"
 #include "linalg/sparse.h"
+#include "surface/fit.h"
+#include "surface/pieces.h"
+
+typedef struct {
+    uint32_t piece, target; /* the target at the row's own node */
+} border_row;
+
+/* For pieces whose u has a free constant: each row gains its entry of `column` times Σ u over its piece's rows. */
+typedef struct {
+    size_t pieces; /* 0 if there is no border */
+    border_row *rows;
+    double *column;
+} border;
 
 typedef struct {
     node_set unknowns;  /* where each unknown and its row sit */
@@ -21,13 +34,14 @@ typedef struct {
     sparse rows;        /* R */
     sparse spread;      /* Eᵀ; no rows if it is the identity */
     sparse data;        /* V: its columns are the domain's cuts */
+    border edge;
     int reach;          /* the most steps along an axis from a row's node to one of its targets */
 } boundary_system;
 
 /* Each builder leaves a system to release, even on failure. */
 
-/* One unknown for each inside node with a cut edge. Ghost values come from polynomials of degree `order`. */
-bae_status cut_edge_build(const domain *region, double s, int order, task *call, boundary_system *system);
+/* One unknown for each inside node with a cut edge. Ghost values come from polynomials of degree `order`. Pieces that those tie together are joined. */
+bae_status cut_edge_build(const conditions *given, pieces *parts, double s, int order, task *call, boundary_system *system);
 
 /* The paper's formulations: monopoles or dipoles on the ghost nodes, or the values on both sides of the surface. */
 typedef enum { LAYER_SINGLE, LAYER_DOUBLE, LAYER_DIRECT } layer_kind;
@@ -36,6 +50,9 @@ typedef enum { LAYER_SINGLE, LAYER_DOUBLE, LAYER_DIRECT } layer_kind;
 bae_status layers_build(const domain *region, layer_kind kind, double s, task *call, boundary_system *system);
 
 void boundary_system_release(boundary_system *system);
+
+/* y = D q + R u, with the border. q may be NULL, for 0. `sums` is scratch, with a place for each piece. */
+bae_status boundary_apply(const boundary_system *system, task *call, const double *u, const double *q, double *sums, double *y);
 
 static inline bool boundary_system_spreads(const boundary_system *system) {
     return system->spread.rows > 0;

@@ -16,7 +16,7 @@
 #include "field/solution.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "arrays are written as they lie in memory");
-_Static_assert(sizeof(run) == 16 && sizeof(cut) == 16, "runs and cuts are part of the file format");
+_Static_assert(sizeof(run) == 16 && sizeof(cut) == 16 && sizeof(lattice_source) == 16, "these are part of the file format");
 
 enum { FILE_VERSION = 1, ALIGNMENT = 64 };
 static const char MAGIC[8] = {'B', 'A', 'E', 'S', 'O', 'L', '\r', '\n'};
@@ -31,13 +31,18 @@ typedef struct {
 } section_entry;
 
 /* A section's number is its place in the table. New ones are appended; an empty one is absent. */
-enum { SECTION_GRID, SECTION_LINES, SECTION_RUNS, SECTION_CUTS, SECTION_EXACT, SECTION_VALUES, SECTIONS };
+enum { SECTION_GRID, SECTION_LINES, SECTION_RUNS, SECTION_CUTS, SECTION_EXACT, SECTION_VALUES, SECTION_PROBLEM, SECTION_GEOMETRY, SECTION_FAR_FIELD, SECTION_NORMALS, SECTION_ROBIN, SECTION_DATA, SECTION_SOURCES, SECTIONS };
 
 typedef struct {
     interval box[3];
     double h;
     int32_t first[3], size[3], n, margin;
 } grid_record;
+
+typedef struct {
+    double sigma, time;
+    uint64_t twice_cut_count, exterior;
+} problem_record;
 
 typedef struct {
     void *data;
@@ -78,6 +83,8 @@ bae_status bae_solution_write(const bae_solution *solution, int descriptor, bae_
         grid.first[axis] = region->grid.first[axis];
         grid.size[axis] = region->grid.size[axis];
     }
+    problem_record problem = {solution->sigma, solution->time, region->twice_cut_count, solution->exterior};
+    const size_t cut_bytes = region->cut_count * sizeof(double);
     const section sections[SECTIONS] = {
         [SECTION_GRID] = {&grid, sizeof grid},
         [SECTION_LINES] = {region->line_runs, (lattice_line(&region->grid, 0, grid.size[2]) + 1) * sizeof(uint64_t)},
@@ -85,6 +92,13 @@ bae_status bae_solution_write(const bae_solution *solution, int descriptor, bae_
         [SECTION_CUTS] = {region->cuts, region->cut_count * sizeof(cut)},
         [SECTION_EXACT] = text_section(&solution->exact),
         [SECTION_VALUES] = {solution->values, region->node_count * sizeof(double)},
+        [SECTION_PROBLEM] = {&problem, sizeof problem},
+        [SECTION_GEOMETRY] = text_section(&solution->geometry),
+        [SECTION_FAR_FIELD] = text_section(&solution->far_field),
+        [SECTION_NORMALS] = {solution->normals, 3 * cut_bytes},
+        [SECTION_ROBIN] = {solution->robin, solution->robin ? cut_bytes : 0},
+        [SECTION_DATA] = {solution->data, cut_bytes},
+        [SECTION_SOURCES] = {solution->sources, solution->source_count * sizeof(lattice_source)},
     };
     struct {
         file_header header;
@@ -177,6 +191,41 @@ static bae_status read_formula(section stored, expr_scope scope, formula *made) 
     return source[stored.bytes - 1] == '\0' ? formula_restore(source, scope, made, NULL) : BAE_STORAGE_FAILED;
 }
 
+static bool read_conditions(bae_solution *solution, const section sections[SECTIONS]) {
+    const size_t cut_bytes = solution->region.cut_count * sizeof(double), robin_bytes = sections[SECTION_ROBIN].bytes;
+    const problem_record *problem = sections[SECTION_PROBLEM].data;
+    if (sections[SECTION_PROBLEM].bytes != sizeof *problem || sections[SECTION_NORMALS].bytes != 3 * cut_bytes ||
+        sections[SECTION_DATA].bytes != cut_bytes || (robin_bytes != 0 && robin_bytes != cut_bytes)) {
+        return false;
+    }
+    solution->sigma = problem->sigma;
+    solution->time = problem->time;
+    solution->exterior = problem->exterior != 0;
+    solution->region.twice_cut_count = problem->twice_cut_count;
+    solution->normals = sections[SECTION_NORMALS].data;
+    solution->robin = robin_bytes > 0 ? sections[SECTION_ROBIN].data : NULL;
+    solution->data = sections[SECTION_DATA].data;
+    solution->sources = sections[SECTION_SOURCES].data;
+    solution->source_count = sections[SECTION_SOURCES].bytes / sizeof(lattice_source);
+    return true;
+}
+
+static bae_status read_formulas(bae_solution *solution, const section sections[SECTIONS]) {
+    expr_scope scope = {.field = "", .variables = EXPR_SPACE | EXPR_TIME};
+    TRY(read_formula(sections[SECTION_EXACT], scope, &solution->exact));
+    TRY(read_formula(sections[SECTION_FAR_FIELD], scope, &solution->far_field));
+    scope.is_geometry = true;
+    TRY(read_formula(sections[SECTION_GEOMETRY], scope, &solution->geometry));
+    TRY(solution->geometry.tape ? shape_from_formula(solution->geometry.tape, &solution->solid) : BAE_STORAGE_FAILED);
+    if (!solution->exterior) {
+        return BAE_OK;
+    }
+    shape *body = solution->solid;
+    bae_status status = shape_complement(body, &solution->solid);
+    shape_release(body);
+    return status;
+}
+
 static bae_status read_mapping(bae_solution *solution, bae_error *error) {
     const file_header *header = solution->mapping;
     if (memcmp(header->magic, MAGIC, sizeof MAGIC) != 0) {
@@ -190,10 +239,9 @@ static bae_status read_mapping(bae_solution *solution, bae_error *error) {
     section sections[SECTIONS] = {0};
     bae_status status = BAE_STORAGE_FAILED;
     if (find_sections(solution, sections) && read_grid(solution, sections[SECTION_GRID]) &&
-        read_region(&solution->region, sections)) {
+        read_region(&solution->region, sections) && read_conditions(solution, sections)) {
         solution->values = sections[SECTION_VALUES].data;
-        status = read_formula(sections[SECTION_EXACT], (expr_scope){.field = "exact", .variables = EXPR_SPACE},
-                              &solution->exact);
+        status = read_formulas(solution, sections);
     }
     if (status != BAE_OK && status != BAE_OUT_OF_MEMORY) {
         return error_set(error, BAE_STORAGE_FAILED, "",

@@ -8,7 +8,7 @@
 #include "linalg/vector.h"
 
 typedef struct {
-    double count, min, max, max_error, error_norm;
+    double count, min, max, max_error, error_norm, error_sum;
     bool overflows, exact_fails;
     double failed_value, failed_point[3];
 } tally;
@@ -64,6 +64,7 @@ static bae_status measure_plane(void *shared, size_t index, int thread) {
                     note_failure(&region->grid, errors, begin, j, k, &sum);
                     break;
                 }
+                sum.error_sum += vector->sum(count, errors);
                 sum.max_error = largest > sum.max_error ? largest : sum.max_error;
                 sum.error_norm = hypot(sum.error_norm, vector_norm(count, errors));
             }
@@ -88,6 +89,7 @@ static bae_status add_up(const tally *planes, bae_solution *solution, bae_error 
                                  error);
         }
         count += plane->count;
+        solution->mean_error -= plane->error_sum;
         norm = hypot(norm, plane->error_norm);
         report->min = fmin(report->min, plane->min);
         report->max = fmax(report->max, plane->max);
@@ -98,6 +100,7 @@ static bae_status add_up(const tally *planes, bae_solution *solution, bae_error 
     report->max += 0.0;
     report->volume_unknowns = (size_t)count;
     report->has_errors = solution->exact.tape != NULL;
+    solution->mean_error /= count;
     report->l2_error = norm * h * sqrt(h);
     report->rms_error = norm / sqrt(count);
     return BAE_OK;
@@ -111,7 +114,7 @@ bae_status solution_measure(bae_solution *solution, task *call) {
                       .planes = ALLOCATE(tally, planes)};
     bae_status status = BAE_OUT_OF_MEMORY;
     if (work.scratch && work.planes &&
-        (!solution->exact.tape || node_sampler_begin(&work.exact, solution->exact.tape, grid, call->threads))) {
+        (!solution->exact.tape || node_sampler_begin(&work.exact, solution->exact.tape, grid, solution->time, call->threads))) {
         status = task_for_until(call, 0.5, planes, measure_plane, &work);
     }
     status = status == BAE_OK ? add_up(work.planes, solution, call->error) : status;

@@ -1,19 +1,20 @@
 #include "field/sample.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/memory.h"
 #include "linalg/vector.h"
 
-bool node_sampler_begin(node_sampler *sampler, const expr *tape, const lattice *grid, int threads) {
+bool node_sampler_begin(node_sampler *sampler, const expr *tape, const lattice *grid, double time, int threads) {
     *sampler =
         (node_sampler){ALLOCATE(double, (size_t)grid->size[0] + (size_t)grid->size[1] + (size_t)grid->size[2]), NULL};
     if (!sampler->coordinates) {
         return false;
     }
-    expr_grid nodes = {0};
+    expr_grid nodes = {.time = time};
     double *next = sampler->coordinates;
     for (int axis = 0; axis < 3; axis++) {
         nodes.axis[axis] = next;
@@ -40,10 +41,23 @@ bae_status sample_refuse(sampled what, double value, const char *place, const do
 
 typedef struct {
     const domain *region;
+    int margin;
     node_sampler sampler;
     double factor, *values;
     double *largest; /* in each plane; NaN if a value is not finite */
 } node_work;
+
+static void sample_run(node_work *work, int thread, const run *span, int j, int k) {
+    const int margin = work->margin, *size = work->region->grid.size;
+    const int begin = span->begin > margin ? span->begin : margin;
+    const int end = span->end < size[0] - margin ? span->end : size[0] - margin;
+    if (margin > 0) {
+        memset(work->values + span->offset, 0, (size_t)(span->end - span->begin) * sizeof(double));
+    }
+    if (begin < end && j >= margin && j < size[1] - margin && k >= margin && k < size[2] - margin) {
+        expr_rows_evaluate(work->sampler.rows, thread, begin, end, j, k, work->values + span->offset + (begin - span->begin));
+    }
+}
 
 static bae_status sample_plane(void *shared, size_t k, int thread) {
     node_work *work = shared;
@@ -52,10 +66,8 @@ static bae_status sample_plane(void *shared, size_t k, int thread) {
     size_t count = 0;
     for (int j = 0; j < region->grid.size[1]; j++) {
         for (uint64_t r = line_runs[j]; r < line_runs[j + 1]; r++) {
-            const run *span = &region->runs[r];
-            expr_rows_evaluate(work->sampler.rows, thread, span->begin, span->end, j, (int)k,
-                               work->values + span->offset);
-            count += (size_t)(span->end - span->begin);
+            sample_run(work, thread, &region->runs[r], j, (int)k);
+            count += (size_t)(region->runs[r].end - region->runs[r].begin);
         }
     }
     double *plane = work->values + (count > 0 ? region->runs[line_runs[0]].offset : 0);
@@ -78,12 +90,13 @@ static bae_status refuse_node(sampled what, const node_work *work, int k, bae_er
     return error_set(error, BAE_NOT_FINITE, what.field, "%s is too large for double precision.", what.name);
 }
 
-bae_status sample_nodes(sampled what, const domain *region, double factor, task *call, double *values,
+bae_status sample_nodes(sampled what, const node_list *nodes, double factor, task *call, double *values,
                         double *largest) {
+    const domain *region = nodes->region;
     size_t planes = (size_t)region->grid.size[2];
-    node_work work = {.region = region, .factor = factor, .values = values, .largest = ALLOCATE(double, planes)};
+    node_work work = {.region = region, .margin = nodes->margin, .factor = factor, .values = values, .largest = ALLOCATE(double, planes)};
     bae_status status = BAE_OUT_OF_MEMORY;
-    if (node_sampler_begin(&work.sampler, what.tape, &region->grid, call->threads) && work.largest) {
+    if (node_sampler_begin(&work.sampler, what.tape, &region->grid, nodes->time, call->threads) && work.largest) {
         status = task_for_until(call, 0.9, planes, sample_plane, &work);
     }
     *largest = 0;
@@ -99,8 +112,9 @@ bae_status sample_nodes(sampled what, const domain *region, double factor, task 
 enum { CROSSING_BATCH = 512 };
 
 typedef struct {
-    const domain *region;
+    const crossing_list *list;
     const expr *tape;
+    int outputs;
     expr_evaluator *evaluators[LIMIT_THREADS];
     double *values;
 } crossing_work;
@@ -113,33 +127,38 @@ static bae_status sample_batch(void *shared, size_t index, int thread) {
     if (!work->evaluators[thread]) {
         return BAE_OUT_OF_MEMORY;
     }
-    size_t first = index * CROSSING_BATCH, left = work->region->cut_count - first;
-    double position[3][CROSSING_BATCH];
-    expr_points points = {.count = left < CROSSING_BATCH ? left : CROSSING_BATCH,
-                          .position = {position[0], position[1], position[2]}};
+    const crossing_list *list = work->list;
+    size_t first = index * CROSSING_BATCH, left = list->count - first;
+    double position[3][CROSSING_BATCH], normal[3][CROSSING_BATCH], values[3 * CROSSING_BATCH];
+    const expr_points points = {left < CROSSING_BATCH ? left : CROSSING_BATCH, {position[0], position[1], position[2]},
+                                {normal[0], normal[1], normal[2]}, list->time};
+    const bool reads_normal = expr_variables(work->tape) & EXPR_NORMAL;
     for (size_t at = 0; at < points.count; at++) {
         double point[3];
-        cut_position(&work->region->grid, &work->region->cuts[first + at], point);
+        crossing_position(list, first + at, point);
         for (int axis = 0; axis < 3; axis++) {
             position[axis][at] = point[axis];
+            normal[axis][at] = reads_normal ? list->normals[axis][list->cuts ? list->cuts[first + at] : first + at] : 0;
         }
     }
-    expr_evaluate_points(work->evaluators[thread], &points, work->values + first);
+    expr_evaluate_points(work->evaluators[thread], &points, values);
+    for (size_t output = 0; output < (size_t)work->outputs; output++) {
+        memcpy(work->values + output * list->count + first, values + output * points.count, points.count * sizeof(double));
+    }
     return BAE_OK;
 }
 
-bae_status sample_crossings(sampled what, const domain *region, task *call, double *values) {
-    crossing_work work = {.region = region, .tape = what.tape, .values = values};
-    bae_status status = task_for(call, (region->cut_count + CROSSING_BATCH - 1) / CROSSING_BATCH, sample_batch, &work);
+bae_status sample_crossings(const expr *tape, int outputs, const crossing_list *list, task *call, double *values) {
+    crossing_work work = {.list = list, .tape = tape, .outputs = outputs, .values = values};
+    bae_status status = task_for(call, (list->count + CROSSING_BATCH - 1) / CROSSING_BATCH, sample_batch, &work);
     for (int thread = 0; thread < call->threads; thread++) {
         expr_evaluator_destroy(work.evaluators[thread]);
     }
-    for (size_t at = 0; status == BAE_OK && at < region->cut_count; at++) {
-        if (!isfinite(values[at])) {
-            double point[3];
-            cut_position(&region->grid, &region->cuts[at], point);
-            status = sample_refuse(what, values[at], "boundary point", point, call->error);
-        }
-    }
     return status;
+}
+
+bae_status crossing_refuse(sampled what, const crossing_list *list, size_t at, double value, bae_error *error) {
+    double point[3];
+    crossing_position(list, at, point);
+    return sample_refuse(what, value, "boundary point", point, error);
 }

@@ -58,8 +58,20 @@ void bae_solution_destroy(bae_solution *solution) {
     } else {
         domain_release(&solution->region);
         memory_free(solution->values);
+        memory_free(solution->normals);
+        memory_free(solution->robin);
+        memory_free(solution->data);
+        memory_free(solution->sources);
     }
     formula_release(&solution->exact);
+    formula_release(&solution->geometry);
+    formula_release(&solution->far_field);
+    shape_release(solution->solid);
+    for (size_t part = 0; part < solution->report.part_count; part++) {
+        memory_free((char *)solution->parts[part].name);
+    }
+    memory_free(solution->parts);
+    memory_free(solution->probes);
     memory_free(solution->residuals);
     memory_free(solution);
 }

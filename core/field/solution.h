@@ -3,7 +3,12 @@
 
 #include "base/task.h"
 #include "field/formula.h"
-#include "geometry/domain.h"
+#include "geometry/shape.h"
+
+typedef struct {
+    int16_t node[4]; /* the last is unused */
+    double strength;
+} lattice_source;
 
 struct bae_solution {
     bae_grid grid;
@@ -11,6 +16,18 @@ struct bae_solution {
     int margin;     /* layers of the region's grid that lie outside `grid` */
     double *values; /* at the inside nodes */
     formula exact;
+    double time;
+
+    /* What probes need: the shape, each cut's normal and condition, and for an exterior problem all sources of u. */
+    shape *solid; /* the domain */
+    formula geometry, far_field;
+    bool exterior;
+    double sigma;
+    double *normals; /* along x for all cuts, then y, then z */
+    double *robin;   /* may be NULL */
+    double *data;
+    lattice_source *sources;
+    size_t source_count;
 
     /* Opened from a file: the arrays above point into this. */
     void *mapping;
@@ -20,6 +37,9 @@ struct bae_solution {
     bool has_report;
     bae_report report;
     double *residuals;
+    bae_part *parts;
+    bae_probe *probes;
+    double mean_error;
     task_notes notes;
     bae_warning warnings[NOTES_CAPACITY];
 };

@@ -86,6 +86,17 @@ static inline void cut_position(const lattice *grid, const cut *edge, double pos
     position[direction_axis(edge->direction)] += direction_sign(edge->direction) * edge->theta * grid->h;
 }
 
+/* The crossing, in steps from the grid's first node. */
+static inline void cut_place(const cut *edge, double place[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        place[axis] = edge->node[axis] + (axis == direction_axis(edge->direction) ? direction_sign(edge->direction) * edge->theta : 0);
+    }
+}
+
+static inline bool cuts_share_node(const cut *a, const cut *b) {
+    return a->node[0] == b->node[0] && a->node[1] == b->node[1] && a->node[2] == b->node[2];
+}
+
 /* Where node (i, j, k) of the grid is in a volume vector, or -1 if it is outside. */
 static inline int64_t domain_offset(const domain *region, int i, int j, int k) {
     size_t line = lattice_line(&region->grid, j, k);
@@ -97,6 +108,9 @@ static inline int64_t domain_offset(const domain *region, int i, int j, int k) {
     }
     return -1;
 }
+
+/* Reads a volume vector at a cut's node and those joined behind it, `most` at most. Gives how many. Needs the flags. */
+int domain_read_back(const domain *region, const cut *edge, int most, const double *values, double *out);
 
 /* Frees its arrays and zeroes it. */
 void domain_release(domain *region);

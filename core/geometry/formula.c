@@ -1,6 +1,7 @@
 #include "geometry/formula.h"
 
 #include "base/memory.h"
+#include "geometry/probe.h"
 #include "geometry/shape_kind.h"
 
 typedef struct {
@@ -21,12 +22,29 @@ static bool formula_equal(const shape *a, const shape *b) {
     return expr_equal(formula_of(a), formula_of(b));
 }
 
+static bae_status formula_contains(const shape *solid, bool exterior, size_t count, const double *const positions[3],
+                                   bool *inside) {
+    probe phi = {expr_evaluator_create(formula_of(solid)), exterior};
+    double *values = ALLOCATE(double, count);
+    bae_status status = phi.evaluator && values ? BAE_OK : BAE_OUT_OF_MEMORY;
+    if (status == BAE_OK) {
+        probe_points(&phi, count, positions, values);
+        for (size_t at = 0; at < count; at++) {
+            inside[at] = values[at] < 0;
+        }
+    }
+    expr_evaluator_destroy(phi.evaluator);
+    memory_free(values);
+    return status;
+}
+
 static const shape_kind formula_kind = {
     .destroy = formula_destroy,
     .equal = formula_equal,
     .bounds = formula_bounds,
     .bounds_within = formula_bounds_within,
     .trace = formula_trace,
+    .contains = formula_contains,
     .normals = formula_normals,
 };
 

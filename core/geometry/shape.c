@@ -87,6 +87,11 @@ bae_status shape_trace(const shape *solid, const lattice *window, task *call, do
     return status;
 }
 
+bae_status shape_contains(const shape *solid, size_t count, const double *const positions[3], bool *inside) {
+    const shape *body = body_of(solid);
+    return body->kind->contains(body, is_complement(solid), count, positions, inside);
+}
+
 bae_status shape_normals(const shape *solid, task *call, size_t count, const double *const positions[3], double h,
                          double *const normals[3]) {
     const shape *body = body_of(solid);

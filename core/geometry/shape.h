@@ -40,6 +40,9 @@ bae_status shape_bounds_within(const shape *solid, const interval box[3], double
  */
 bae_status shape_trace(const shape *solid, const lattice *window, task *call, domain *region);
 
+/* Whether each point is in the domain. Points are given as three arrays of `count` values. */
+bae_status shape_contains(const shape *solid, size_t count, const double *const positions[3], bool *inside);
+
 /*
  * Unit normals that point out of the domain, at points on its surface. Each is given as three arrays of `count`
  * values: x, y and z. `h` is the grid step. Fails with BAE_NOT_FINITE where the surface has no direction.

@@ -22,7 +22,7 @@ static void destroy(summation *sum) {
     memory_free(self);
 }
 
-bae_status free_space_create(const summation_setting *setting, cache *store, task *call, summation **sum) {
+static bae_status create(const summation_setting *setting, bool is_defect, cache *store, task *call, summation **sum) {
     free_space *self = ZEROED(free_space, 1);
     *sum = (summation *)self;
     if (!self) {
@@ -30,7 +30,7 @@ bae_status free_space_create(const summation_setting *setting, cache *store, tas
     }
     self->base = (summation){.setting = *setting, .apply = apply, .destroy = destroy};
     const int *size = setting->region->grid.size;
-    TRY(symbol_acquire(store, setting->s, size, call, &self->held_symbol, &self->base.table_was_warm));
+    TRY(is_defect ? symbol_acquire_defect(store, setting->s, size, call, &self->held_symbol) : symbol_acquire(store, setting->s, size, call, &self->held_symbol, &self->base.table_was_warm));
     self->symbol = cache_data(self->held_symbol);
     TRY(spectrum_plan_create(&self->along_x, &self->base, self->symbol->modes, store, call));
     const int *period = self->symbol->period;
@@ -45,4 +45,12 @@ bae_status free_space_create(const summation_setting *setting, cache *store, tas
                     tiles * (size_t)(period[0] + 1) * SPECTRUM_CHUNK_BYTES;
     self->base.thread_bytes = needed > self->base.thread_bytes ? needed : self->base.thread_bytes;
     return BAE_OK;
+}
+
+bae_status free_space_create(const summation_setting *setting, cache *store, task *call, summation **sum) {
+    return create(setting, false, store, call, sum);
+}
+
+bae_status free_space_create_defect(const summation_setting *setting, cache *store, task *call, summation **sum) {
+    return create(setting, true, store, call, sum);
 }

@@ -40,6 +40,8 @@ typedef bae_status summation_maker(const summation_setting *setting, cache *stor
 
 /* The free-space G, by FFTs or pair by pair. */
 summation_maker free_space_create, direct_create;
+/* G₂ in its place; see table.h. */
+summation_maker free_space_create_defect;
 /* For bounded domains only: a G that repeats along x and y, and one that vanishes on the walls of a box. */
 summation_maker slab_create, walled_box_create;
 

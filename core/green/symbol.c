@@ -95,3 +95,20 @@ bae_status symbol_acquire(cache *store, double s, const int size[3], task *call,
     request wanted = {{CACHE_KERNEL, s, {size[0], size[1], size[2]}}, was_warm};
     return cache_acquire(store, &wanted.key, make_symbol, call, entry, NULL);
 }
+
+static bae_status make_defect_symbol(cache *store, const cache_key *key, task *call, cache_value *made) {
+    (void)store;
+    const lattice grid = {.size = {key->size[0], key->size[1], key->size[2]}};
+    lgf_table *table = NULL;
+    TRY(lgf_compute_defect(key->s, lattice_longest_side(&grid), call, &table));
+    lgf_symbol *symbol = NULL;
+    bae_status status = symbol_compute(table, grid.size, call, &symbol);
+    memory_free(table);
+    *made = (cache_value){symbol, symbol ? symbol_bytes(symbol) : 0, memory_free};
+    return status;
+}
+
+bae_status symbol_acquire_defect(cache *store, double s, const int size[3], task *call, cache_entry **entry) {
+    cache_key key = {CACHE_KERNEL, s, {size[0], size[1], size[2], 1}};
+    return cache_acquire(store, &key, make_defect_symbol, call, entry, NULL);
+}

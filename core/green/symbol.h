@@ -20,4 +20,7 @@ bae_status symbol_compute(const lgf_table *table, const int size[3], task *call,
 /* Of G: cache_data(entry) is an lgf_symbol. It was warm if it, or else its table, was in the cache. */
 bae_status symbol_acquire(cache *store, double s, const int size[3], task *call, cache_entry **entry, bool *was_warm);
 
+/* Of G₂. */
+bae_status symbol_acquire_defect(cache *store, double s, const int size[3], task *call, cache_entry **entry);
+
 #endif

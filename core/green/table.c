@@ -15,16 +15,20 @@
 /* The integrand in ln t falls as t below and as t^(−1/2) above: both tails are under e⁻³⁶. */
 #define LOWEST_LOG_T (-36.0)
 #define HIGHEST_LOG_T 72.0
+/* That of G₂ falls as t² and t^(−3/2), and past this its differences are lost to rounding. */
+#define DEFECT_LOG_T 18.0
 
 typedef struct {
     int count, extent;
     double *weights; /* for each t */
     double *factors; /* bₙ(t): `extent` for each t */
+    double *defects; /* for G₂: t δ⁴bₙ(t)/12, likewise; else NULL */
 } quadrature;
 
 static void quadrature_release(quadrature *rule) {
     memory_free(rule->weights);
     memory_free(rule->factors);
+    memory_free(rule->defects);
 }
 
 /* The rule's nodes are t = exp(step × n), for n from `*first` on. Gives their number. */
@@ -37,9 +41,8 @@ static int node_range(double s, double step, int *first) {
 static bool quadrature_create(double s, int extent, quadrature *rule) {
     int first = 0, count = node_range(s, STEP, &first);
     *rule = (quadrature){count, extent, ALLOCATE(double, (size_t)count),
-                         memory_allocate((size_t)count, (size_t)extent * sizeof(double))};
+                         memory_allocate((size_t)count, (size_t)extent * sizeof(double)), NULL};
     if (!rule->weights || !rule->factors) {
-        quadrature_release(rule);
         return false;
     }
     for (int node = 0; node < count; node++) {
@@ -48,6 +51,22 @@ static bool quadrature_create(double s, int extent, quadrature *rule) {
         bessel_scaled(2 * t, extent, rule->factors + (size_t)node * (size_t)extent);
     }
     return true;
+}
+
+/* Leaves out the nodes past DEFECT_LOG_T at either end. The rule's last two factors serve only the differences. */
+static bool quadrature_add_defects(double s, quadrature *rule) {
+    int first = 0;
+    node_range(s, STEP, &first);
+    rule->defects = memory_zeroed((size_t)rule->count, (size_t)rule->extent * sizeof(double));
+    for (int node = 0; rule->defects && node < rule->count; node++) {
+        const double log_t = STEP * (first + node), *b = rule->factors + (size_t)node * (size_t)rule->extent;
+        double *defect = rule->defects + (size_t)node * (size_t)rule->extent;
+        rule->weights[node] *= log_t < DEFECT_LOG_T && log_t + log1p(s) > -DEFECT_LOG_T;
+        for (int n = 0; n < rule->extent - 2; n++) {
+            defect[n] = exp(log_t) / 12 * (b[abs(n - 2)] - 4 * b[abs(n - 1)] + 6 * b[n] - 4 * b[n + 1] + b[n + 2]);
+        }
+    }
+    return rule->defects != NULL;
 }
 
 typedef struct {
@@ -67,8 +86,13 @@ static bae_status fill_layer(void *shared, size_t i, int thread) {
     for (size_t band = 0; band <= i; band += BAND) {
         for (int node = 0; node < rule->count; node++) {
             const double *b = rule->factors + (size_t)node * (size_t)rule->extent;
-            for (size_t j = band; j <= i && j < band + BAND && b[i] > 0; j++) {
-                vector->add_scaled(j + 1, rule->weights[node] * b[i] * b[j], b, layer + lgf_offset(0, j, 0));
+            const double weight = rule->weights[node];
+            for (size_t j = band; j <= i && j < band + BAND && b[i] > 0 && weight > 0; j++) {
+                const double *d = rule->defects ? rule->defects + (b - rule->factors) : NULL;
+                vector->add_scaled(j + 1, weight * b[i] * b[j], d ? d : b, layer + lgf_offset(0, j, 0));
+                if (d) {
+                    vector->add_scaled(j + 1, weight * (d[i] * b[j] + b[i] * d[j]), b, layer + lgf_offset(0, j, 0));
+                }
             }
         }
     }
@@ -79,10 +103,11 @@ size_t lgf_bytes(int extent) {
     return sizeof(lgf_table) + lgf_offset((size_t)extent, 0, 0) * sizeof(double);
 }
 
-bae_status lgf_compute(double s, int extent, task *call, lgf_table **table) {
+static bae_status compute(double s, int extent, bool is_defect, task *call, lgf_table **table) {
     *table = NULL;
     quadrature rule;
-    if (!quadrature_create(s, extent, &rule)) {
+    if (!quadrature_create(s, extent + (is_defect ? 2 : 0), &rule) || (is_defect && !quadrature_add_defects(s, &rule))) {
+        quadrature_release(&rule);
         return BAE_OUT_OF_MEMORY;
     }
     filling fill = {&rule, memory_allocate(lgf_bytes(extent), 1)};
@@ -96,6 +121,14 @@ bae_status lgf_compute(double s, int extent, task *call, lgf_table **table) {
     fill.table->extent = extent;
     *table = fill.table;
     return BAE_OK;
+}
+
+bae_status lgf_compute(double s, int extent, task *call, lgf_table **table) {
+    return compute(s, extent, false, call, table);
+}
+
+bae_status lgf_compute_defect(double s, int extent, task *call, lgf_table **table) {
+    return compute(s, extent, true, call, table);
 }
 
 static bae_status make_table(cache *store, const cache_key *key, task *call, cache_value *made) {

@@ -28,6 +28,9 @@ static inline double lgf_at(const lgf_table *table, int i, int j, int k) {
 /* Free it with memory_free. */
 bae_status lgf_compute(double s, int extent, task *call, lgf_table **table);
 
+/* The same for G₂ = Σ δ⁴(G G)/12, the potential of G's own truncation error. */
+bae_status lgf_compute_defect(double s, int extent, task *call, lgf_table **table);
+
 /* A table of at least this extent: cache_data(entry) is an lgf_table. */
 bae_status lgf_acquire(cache *store, double s, int extent, task *call, cache_entry **entry, bool *was_warm);
 

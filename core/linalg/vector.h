@@ -8,6 +8,7 @@
 
 typedef struct {
     double (*dot)(size_t n, const double *x, const double *y);
+    double (*sum)(size_t n, const double *x);
     /* y += a x */
     void (*add_scaled)(size_t n, double a, const double *x, double *y);
     /* y = a x, where y may be x. Gives the largest |y|, or NaN unless all are finite. */

@@ -4,7 +4,7 @@
 
 static double dot(size_t n, const double *x, const double *y) {
     enum { LANES = 32 };
-    double lanes[LANES] = {0}, sum = 0;
+    double lanes[LANES] = {0}, total = 0;
     size_t i = 0;
     for (; i + LANES <= n; i += LANES) {
         for (size_t lane = 0; lane < LANES; lane++) {
@@ -12,12 +12,21 @@ static double dot(size_t n, const double *x, const double *y) {
         }
     }
     for (; i < n; i++) {
-        sum += x[i] * y[i];
+        total += x[i] * y[i];
     }
     for (size_t lane = 0; lane < LANES; lane++) {
-        sum += lanes[lane];
+        total += lanes[lane];
     }
-    return sum;
+    return total;
+}
+
+static double sum(size_t n, const double *x) {
+    double total = 0;
+#pragma omp simd reduction(+ : total)
+    for (size_t i = 0; i < n; i++) {
+        total += x[i];
+    }
+    return total;
 }
 
 static void add_scaled(size_t n, double a, const double *x, double *y) {
@@ -53,4 +62,4 @@ static double extremes(size_t n, const double *x, double range[2]) {
     return n > 0 ? fmax(fabs(low), fabs(high)) + poison : 0;
 }
 
-const vector_table KERNEL_NAME(vector_kernels) = {dot, add_scaled, scale, extremes};
+const vector_table KERNEL_NAME(vector_kernels) = {dot, sum, add_scaled, scale, extremes};

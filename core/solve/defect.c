@@ -103,14 +103,57 @@ static bae_status correct_plane(void *shared, size_t k, int thread) {
     return BAE_OK;
 }
 
+static sweep sweep_over(const domain *region, const double *u) {
+    const int *size = region->grid.size;
+    return (sweep){.region = region, .u = u, .stride = {1, size[0], (ptrdiff_t)size[0] * size[1]}};
+}
+
 bae_status defect_subtract(const domain *region, task *call, const double *u, double *load) {
     const int *size = region->grid.size;
-    sweep work = {region,
-                  u,
-                  load,
-                  ALLOCATE(double, (size_t)call->threads *(size_t)size[0]),
-                  {1, size[0], (ptrdiff_t)size[0] * size[1]}};
+    sweep work = sweep_over(region, u);
+    work.load = load;
+    work.scratch = ALLOCATE(double, (size_t)call->threads *(size_t)size[0]);
     bae_status status = work.scratch ? task_for(call, (size_t)size[2], correct_plane, &work) : BAE_OUT_OF_MEMORY;
     memory_free(work.scratch);
     return status;
+}
+
+double defect_at(const domain *region, const double *u, const int16_t node[3]) {
+    const sweep work = sweep_over(region, u);
+    const int at[3] = {node[0], node[1], node[2]};
+    return (nearest_difference(&work, at, 0) + nearest_difference(&work, at, 1) + nearest_difference(&work, at, 2)) / 12;
+}
+
+bool defect_find_collar(const domain *region, node_set *collar) {
+    if (!node_set_begin(collar, region->grid.size)) {
+        return false;
+    }
+    for (const cut *edge = region->cuts; edge < region->cuts + region->cut_count; edge++) {
+        int step = direction_sign(edge->direction) * node_set_stride(collar, direction_axis(edge->direction));
+        for (int offset = -3; offset <= 2; offset++) {
+            node_set_mark(collar, node_set_key_of(collar, edge->node) + (uint32_t)(offset * step));
+        }
+    }
+    return node_set_finish(collar);
+}
+
+void defect_mend_raw(const domain *region, const node_set *collar, const double *extended, const double *u, double *load) {
+    const sweep work = sweep_over(region, u);
+    for (const cut *edge = region->cuts; edge < region->cuts + region->cut_count; edge++) {
+        const int axis = direction_axis(edge->direction), step = node_set_stride(collar, axis);
+        int node[3] = {edge->node[0], edge->node[1], edge->node[2]};
+        int count = whole_edges(&work, node, direction_opposite(edge->direction)) > 0 ? 2 : 1;
+        for (; count > 0; count--, node[axis] -= direction_sign(edge->direction)) {
+            /* A node near both ends of its line is left to the upper one. */
+            if (direction_sign(edge->direction) < 0 && whole_edges(&work, node, 2 * axis) < 2) {
+                continue;
+            }
+            double raw = 0;
+            for (int at = 0; at < 5; at++) {
+                uint32_t key = node_set_key(collar, node[0], node[1], node[2]) + (uint32_t)((at - 2) * step);
+                raw += STENCIL[at] * extended[node_set_rank(collar, key)];
+            }
+            load[domain_offset(region, node[0], node[1], node[2])] += (raw - nearest_difference(&work, node, axis)) / 12;
+        }
+    }
 }

@@ -1,119 +1,76 @@
 /* data → boundary solve → deferred correction → solution. */
+#include <string.h>
+
 #include "base/error.h"
 #include "base/memory.h"
-#include "field/sample.h"
-#include "field/solution.h"
 #include "linalg/vector.h"
 #include "solve/defect.h"
-#include "solve/refine.h"
+#include "solve/execution.h"
+#include "solve/report.h"
 
-static bool is_zero(const expr *tape) {
-    double value = 1;
-    return !tape || (expr_is_constant(tape, &value) && value == 0);
+static bae_status execution_begin(execution *job, const bae_plan *plan, const bae_problem *problem, task *call) {
+    *job = (execution){.plan = plan, .problem = problem, .call = call};
+    job->cut_data = ALLOCATE(double, plan->region.cut_count);
+    job->share_data = plan->split.shares ? ALLOCATE(double, plan->split.first[plan->split.part_count]) : job->cut_data;
+    job->load_totals = ALLOCATE(double, plan->rule.parts.count);
+    TRY(refinement_begin(&job->state, plan, problem, call));
+    return job->cut_data && job->share_data && job->load_totals ? BAE_OK : BAE_OUT_OF_MEMORY;
 }
 
-/* load = h² f */
-static bae_status sample_load(refinement *state, sampled f) {
-    const bae_plan *plan = state->plan;
-    if (is_zero(f.tape)) {
-        return BAE_OK;
-    }
-    state->load = ALLOCATE(double, plan->region.node_count);
-    if (!state->load) {
-        return BAE_OUT_OF_MEMORY;
-    }
-    return sample_nodes(f, &plan->region, plan->place.h * plan->place.h, state->call, state->load,
-                        &state->largest_load);
-}
-
-static bae_status set_load(refinement *state, const bae_problem *problem) {
-    if (problem->source.tape || !problem->exact.tape) {
-        return sample_load(state, (sampled){problem->source.tape, "f", "f"});
-    }
-    expr *derived = NULL;
-    TRY(expr_apply_operator(problem->exact.tape, problem->choice.sigma, "exact", &derived, state->call->error));
-    bae_status status = sample_load(state, (sampled){derived, "exact", "f, as derived from exact,"});
-    expr_release(derived);
-    return status;
-}
-
-/* data = V g */
-static bae_status set_data(refinement *state, const bae_problem *problem) {
-    const bae_plan *plan = state->plan;
-    sampled g = problem->dirichlet.tape ? (sampled){problem->dirichlet.tape, "g", "g"}
-                                        : (sampled){problem->exact.tape, "exact", "exact"};
-    if (is_zero(g.tape)) {
-        return BAE_OK;
-    }
-    double *values = ALLOCATE(double, plan->region.cut_count);
-    bae_status status = values ? sample_crossings(g, &plan->region, state->call, values) : BAE_OUT_OF_MEMORY;
-    if (status == BAE_OK) {
-        status = sparse_apply(&plan->system.data, state->call, values, NULL, NULL, state->data);
-    }
-    memory_free(values);
-    return status;
+static void execution_release(execution *job) {
+    refinement_release(&job->state);
+    memory_free(job->plan->split.shares ? job->share_data : NULL);
+    memory_free(job->cut_data);
+    memory_free(job->far);
+    memory_free(job->load_totals);
+    memory_free(job->outflow);
 }
 
 /* The same system again, from the same q, with the first solution's truncation error taken off the load. */
-static bae_status correct(refinement *state) {
-    const domain *region = &state->plan->region;
-    if (!state->load) {
-        state->load = ZEROED(double, region->node_count);
+static bae_status correct(execution *job) {
+    refinement *state = &job->state;
+    flux_note_defect(job, state->u);
+    if (job->far) {
+        flux_note_defect(job, job->far);
     }
-    if (!state->load) {
-        return BAE_OUT_OF_MEMORY;
+    if (job->plan->choice.exterior) {
+        return exterior_correct(job);
     }
-    TRY(defect_subtract(region, state->call, state->u, state->load));
+    TRY(refinement_make_load(state));
+    TRY(defect_subtract(&job->plan->region, job->call, state->u, state->load));
     return refinement_run(state);
 }
 
-static bae_status solve(refinement *state, const bae_problem *problem) {
-    task *call = state->call;
+static bae_status solve(execution *job) {
+    task *call = job->call;
     const double from = call->stage_high, span = 1 - from;
-    const bool fourth = state->plan->choice.order == 4;
+    const bool fourth = job->plan->choice.order == 4;
     TRY(task_stage(call, "source", from + 0.05 * span));
-    TRY(set_load(state, problem));
-    TRY(set_data(state, problem));
+    TRY(exterior_sample_far_field(job));
+    TRY(data_sample_load(job));
+    TRY(data_sample_conditions(job));
+    TRY(flux_note_load(job));
+    TRY(floating_check_balance(job));
     TRY(task_stage(call, "gmres", from + (fourth ? 0.6 : 0.95) * span));
-    TRY(refinement_run(state));
+    TRY(refinement_run(&job->state));
     if (fourth) {
         TRY(task_stage(call, "correction", from + 0.95 * span));
-        TRY(correct(state));
+        TRY(correct(job));
     }
-    return task_stage(call, "results", 1);
-}
-
-/* Moves u and the history into a solution. */
-static bae_status collect(refinement *state, const bae_problem *problem, bae_solution **made) {
-    const bae_plan *plan = state->plan;
-    bae_solution *solution = *made = solution_create(&plan->region, plan->margin, plan->choice.n, plan->place.box);
-    if (!solution) {
-        return BAE_OUT_OF_MEMORY;
+    TRY(task_stage(call, "results", 1));
+    if (job->far) {
+        vectors()->add_scaled(job->plan->region.node_count, 1, job->far, job->state.u);
     }
-    solution->values = state->u;
-    solution->residuals = state->history;
-    state->u = state->history = NULL;
-    solution->has_report = true;
-    solution->report = (bae_report){.boundary_unknowns = plan->system.unknowns.count,
-                                    .method = plan->choice.method,
-                                    .order = plan->choice.order,
-                                    .summation = plan->choice.summation,
-                                    .table_was_warm = plan->table_was_warm,
-                                    .iterations = state->iterations,
-                                    .residuals = solution->residuals,
-                                    .residual = state->reference > 0 ? state->residual / state->reference : 0};
-    TRY(formula_copy(&problem->exact, &solution->exact));
-    TRY(solution_measure(solution, state->call));
-    return task_progress(state->call, 1);
+    return floating_fix_constants(job);
 }
 
 static bae_status execute(const bae_plan *plan, const bae_problem *problem, task *call, double began,
                           bae_solution **solution) {
-    refinement state;
-    bae_status status = refinement_begin(&state, plan, problem, call);
-    status = status == BAE_OK ? solve(&state, problem) : status;
-    status = status == BAE_OK ? collect(&state, problem, solution) : status;
-    refinement_release(&state);
+    execution job;
+    bae_status status = execution_begin(&job, plan, problem, call);
+    status = status == BAE_OK ? solve(&job) : status;
+    status = status == BAE_OK ? report_collect(&job, solution) : status;
+    execution_release(&job);
     if (status != BAE_OK) {
         bae_solution_destroy(*solution);
         *solution = NULL;
@@ -128,11 +85,11 @@ static bae_status execute(const bae_plan *plan, const bae_problem *problem, task
 bae_status bae_plan_execute(const bae_plan *plan, const bae_problem *problem, const bae_monitor *monitor,
                             bae_solution **solution, bae_error *error) {
     *solution = NULL;
-    settings choice = problem_settings(problem);
-    if (!problem->solid || !shape_equal(problem->solid, plan->solid) || !settings_equal(&choice, &plan->choice)) {
+    TRY(bae_problem_check(problem, error));
+    if (!plan_serves(plan, problem)) {
         return error_set(error, BAE_INVALID_JOB, "",
-                         "The plan was made for another problem. Only f, g, exact, the tolerance and the iteration "
-                         "limit may differ.");
+                         "The plan was made for another problem. Only f, each g, exact, the far field, the probes, the "
+                         "tolerance and the iteration limit may differ.");
     }
     task call;
     task_start(&call, monitor, error);

@@ -22,7 +22,7 @@ void method_fill_defaults(settings *choice) {
         choice->order = method_is_papers(choice->method) ? 2 : 4;
     }
     if (choice->summation == BAE_SUMMATION_AUTO) {
-        choice->summation = choice->method == BAE_METHOD_FINITE_BOX ? BAE_SUMMATION_FINITE_BOX : BAE_SUMMATION_SLAB;
+        choice->summation = choice->method == BAE_METHOD_FINITE_BOX ? BAE_SUMMATION_FINITE_BOX : choice->exterior ? BAE_SUMMATION_FREE_SPACE : BAE_SUMMATION_SLAB;
     }
 }
 
@@ -39,18 +39,30 @@ bae_status method_check(const settings *choice, bae_error *error) {
                          "which the summation %s does not apply. Leave summation out, or use the method direct.",
                          bae_summation_name(choice->summation));
     }
+    if (method_is_papers(choice->method) && choice->gives_derivatives) {
+        return error_set(error, BAE_INVALID_JOB, "method",
+                         "%s takes Dirichlet data only, as in the paper. For Neumann and Robin conditions, use the method cut-edge.",
+                         bae_method_name(choice->method));
+    }
+    if (choice->exterior && (choice->summation == BAE_SUMMATION_SLAB || choice->summation == BAE_SUMMATION_FINITE_BOX)) {
+        bool by_method = choice->method == BAE_METHOD_FINITE_BOX;
+        return error_set(error, BAE_INVALID_JOB, by_method ? "method" : "summation",
+                         "The Green's function of %s has walls or repeats, so it cannot reach to infinity. An exterior "
+                         "problem needs the summation free-space or direct%s.",
+                         bae_summation_name(choice->summation), by_method ? ", and so another method" : "");
+    }
     return BAE_OK;
 }
 
-bae_status method_build_system(const settings *choice, const domain *region, double s, task *call,
+bae_status method_build_system(const settings *choice, const conditions *given, pieces *parts, double s, task *call,
                                boundary_system *system) {
     if (choice->method == BAE_METHOD_CUT_EDGE) {
-        return cut_edge_build(region, s, choice->order, call, system);
+        return cut_edge_build(given, parts, s, choice->order, call, system);
     }
     layer_kind kind = choice->method == BAE_METHOD_SINGLE_LAYER   ? LAYER_SINGLE
                       : choice->method == BAE_METHOD_DOUBLE_LAYER ? LAYER_DOUBLE
                                                                   : LAYER_DIRECT;
-    return layers_build(region, kind, s, call, system);
+    return layers_build(given->lookup->region, kind, s, call, system);
 }
 
 bae_status method_create_summation(const settings *choice, const summation_setting *setting, cache *store, task *call,

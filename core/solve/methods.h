@@ -12,7 +12,7 @@ bae_status method_check(const settings *choice, bae_error *error);
 /* Whether it is one of the paper's, which see only the signs at nodes and have unknowns outside the domain. */
 bool method_is_papers(bae_method method);
 
-bae_status method_build_system(const settings *choice, const domain *region, double s, task *call,
+bae_status method_build_system(const settings *choice, const conditions *given, pieces *parts, double s, task *call,
                                boundary_system *system);
 /* Destroy the summation even on failure. */
 bae_status method_create_summation(const settings *choice, const summation_setting *setting, cache *store, task *call,

@@ -24,6 +24,9 @@ void bae_problem_destroy(bae_problem *problem) {
         formula_release(&problem->source);
         formula_release(&problem->dirichlet);
         formula_release(&problem->exact);
+        formula_release(&problem->far_field);
+        problem_release_parts(problem);
+        memory_free(problem->probes);
         shape_release(problem->solid);
         memory_free(problem);
     }
@@ -44,9 +47,9 @@ static expr_scope scope_of(const bae_problem *problem, const char *field, unsign
     return (expr_scope){field, variables, problem->parameters.items, problem->parameters.count, false};
 }
 
-static bae_status set_formula(const bae_problem *problem, const char *field, const char *text, formula *slot,
-                              bae_error *error) {
-    expr_scope scope = scope_of(problem, field, EXPR_SPACE);
+bae_status problem_compile(const bae_problem *problem, const char *field, unsigned variables, const char *text,
+                           formula *slot, bae_error *error) {
+    expr_scope scope = scope_of(problem, field, variables);
     return error_finish(error, formula_compile(text, &scope, slot, error));
 }
 
@@ -69,15 +72,39 @@ bae_status bae_problem_set_geometry(bae_problem *problem, const char *geometry, 
 }
 
 bae_status bae_problem_set_source(bae_problem *problem, const char *f, bae_error *error) {
-    return set_formula(problem, "f", f, &problem->source, error);
+    return problem_compile(problem, "f", EXPR_SPACE, f, &problem->source, error);
 }
 
 bae_status bae_problem_set_dirichlet(bae_problem *problem, const char *g, bae_error *error) {
-    return set_formula(problem, "g", g, &problem->dirichlet, error);
+    return problem_compile(problem, "g", EXPR_SPACE | EXPR_NORMAL, g, &problem->dirichlet, error);
 }
 
 bae_status bae_problem_set_exact(bae_problem *problem, const char *exact, bae_error *error) {
-    return set_formula(problem, "exact", exact, &problem->exact, error);
+    return problem_compile(problem, "exact", EXPR_SPACE, exact, &problem->exact, error);
+}
+
+bae_status bae_problem_set_exterior(bae_problem *problem, bool exterior, bae_error *error) {
+    (void)error;
+    problem->choice.exterior = exterior;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_far_field(bae_problem *problem, const char *far_field, bae_error *error) {
+    return problem_compile(problem, "far_field", EXPR_SPACE, far_field, &problem->far_field, error);
+}
+
+bae_status bae_problem_add_probe(bae_problem *problem, const double point[3], bae_error *error) {
+    if (!isfinite(point[0]) || !isfinite(point[1]) || !isfinite(point[2])) {
+        return error_set(error, BAE_INVALID_JOB, "probes", "A probe must be three finite numbers.");
+    }
+    if (problem->probe_count == LIMIT_PROBES) {
+        return error_set(error, BAE_TOO_LARGE, "probes", "A job may have at most %d probes.", LIMIT_PROBES);
+    }
+    if (!memory_reserve(&problem->probes, &problem->probe_capacity, problem->probe_count + 1, sizeof(bae_probe))) {
+        return error_finish(error, BAE_OUT_OF_MEMORY);
+    }
+    problem->probes[problem->probe_count++] = (bae_probe){.point = {point[0], point[1], point[2]}};
+    return BAE_OK;
 }
 
 bae_status bae_problem_set_sigma(bae_problem *problem, double sigma, bae_error *error) {
@@ -177,19 +204,26 @@ bae_status bae_problem_check(const bae_problem *problem, bae_error *error) {
                          "A job needs a geometry: a formula that is negative inside the shape, or an inequality "
                          "such as \"x^2 + y^2 + z^2 < 1\".");
     }
+    double far = 1;
+    if (problem->far_field.tape && !problem->choice.exterior && !(expr_is_constant(problem->far_field.tape, &far) && far == 0)) {
+        return error_set(error, BAE_INVALID_JOB, "far_field",
+                         "far_field is what u tends to at infinity, so it needs \"domain\": \"exterior\".");
+    }
+    TRY(problem_check_parts(problem, error));
     settings choice = problem_settings(problem);
     return method_check(&choice, error);
 }
 
 settings problem_settings(const bae_problem *problem) {
     settings choice = problem->choice;
+    choice.gives_derivatives = problem_has_derivative_condition(problem);
     method_fill_defaults(&choice);
     return choice;
 }
 
 bool settings_equal(const settings *a, const settings *b) {
     bool same = a->sigma == b->sigma && a->n == b->n && a->order == b->order && a->has_box == b->has_box &&
-                a->method == b->method && a->summation == b->summation && a->precondition == b->precondition;
+                a->method == b->method && a->summation == b->summation && a->precondition == b->precondition && a->exterior == b->exterior;
     for (int axis = 0; axis < 3; axis++) {
         same = same && a->box[axis].low == b->box[axis].low && a->box[axis].high == b->box[axis].high;
     }

@@ -19,6 +19,10 @@ static size_t unknown_count(const refinement *state) {
     return state->plan->system.unknowns.count;
 }
 
+static double workspace_bytes(const summation *sum, const task *call) {
+    return sum ? (double)(sum->shared_bytes + (size_t)call->threads * sum->thread_bytes) : 0;
+}
+
 bae_status refinement_begin(refinement *state, const bae_plan *plan, const bae_problem *problem, task *call) {
     const boundary_system *system = &plan->system;
     size_t n = system->unknowns.count;
@@ -39,19 +43,20 @@ bae_status refinement_begin(refinement *state, const bae_plan *plan, const bae_p
         .step = ALLOCATE(double, n),
         .sources = ALLOCATE(double, boundary_system_spreads(system) ? system->spread_to.count : 0),
         .scratch = ALLOCATE(double, preconditioner_scratch_count(&plan->inverse)),
-        .workspace = memory_allocate(plan->sum->shared_bytes + (size_t)call->threads * plan->sum->thread_bytes, 1),
+        .means = ALLOCATE(double, system->edge.pieces),
+        .workspace = memory_allocate((size_t)fmax(workspace_bytes(plan->sum, call), workspace_bytes(plan->defect_sum, call)), 1),
     };
     state->cycle_length = state->cycle_length < state->max_iterations ? state->cycle_length : state->max_iterations;
     state->krylov = gmres_create(n, state->cycle_length);
     return state->data && state->u && state->q && state->at_targets && state->product && state->r && state->step &&
-                   state->sources && state->scratch && state->workspace && state->krylov
+                   state->sources && state->scratch && state->means && state->workspace && state->krylov
                ? BAE_OK
                : BAE_OUT_OF_MEMORY;
 }
 
 void refinement_release(refinement *state) {
     void *blocks[] = {state->load,    state->data, state->u,    state->q,       state->history, state->at_targets,
-                      state->product, state->r,    state->step, state->sources, state->scratch, state->workspace};
+                      state->product, state->r,    state->step, state->sources, state->scratch, state->means, state->workspace};
     for (size_t at = 0; at < sizeof blocks / sizeof blocks[0]; at++) {
         memory_free(blocks[at]);
     }
@@ -62,13 +67,24 @@ void refinement_release(refinement *state) {
     *state = (refinement){0};
 }
 
+bae_status refinement_make_load(refinement *state) {
+    state->load = state->load ? state->load : ZEROED(double, state->plan->region.node_count);
+    return state->load ? BAE_OK : BAE_OUT_OF_MEMORY;
+}
+
+const double *refinement_spread(refinement *state, const double *x) {
+    const boundary_system *system = &state->plan->system;
+    if (!boundary_system_spreads(system)) {
+        return x;
+    }
+    sparse_apply_transposed(&system->spread, x, state->sources, system->spread_to.count);
+    return state->sources;
+}
+
 /* Runs the pass with E x as its surface sources. x may be NULL. */
 static bae_status sum_sources(refinement *state, const double *x, summation_pass pass) {
     const boundary_system *system = &state->plan->system;
-    if (x && boundary_system_spreads(system)) {
-        sparse_apply_transposed(&system->spread, x, state->sources, system->spread_to.count);
-    }
-    pass.surface_sources = x && boundary_system_spreads(system) ? state->sources : x;
+    pass.surface_sources = x ? refinement_spread(state, x) : NULL;
     if (pass.digits == PRECISION_SINGLE) {
         pass.magnitude = fmax(pass.volume_sources ? state->largest_load : 0,
                               x ? vector_largest(boundary_system_sources(system)->count, pass.surface_sources) : 0);
@@ -81,7 +97,7 @@ static bae_status apply_system(void *user, const double *x, double *y) {
     refinement *state = user;
     const boundary_system *system = &state->plan->system;
     TRY(sum_sources(state, x, (summation_pass){.surface = state->product, .digits = state->digits}));
-    return sparse_apply(&system->rows, state->call, state->product, system->diagonal, x, y);
+    return boundary_apply(system, state->call, state->product, x, state->means, y);
 }
 
 static bae_status apply_preconditioner(void *user, const double *x, double *y) {
@@ -105,7 +121,7 @@ static bae_status record_step(void *user, double residual) {
 static bae_status update_residual(refinement *state) {
     const boundary_system *system = &state->plan->system;
     size_t n = unknown_count(state);
-    TRY(sparse_apply(&system->rows, state->call, state->at_targets, system->diagonal, state->q, state->r));
+    TRY(boundary_apply(system, state->call, state->at_targets, state->q, state->means, state->r));
     for (size_t i = 0; i < n; i++) {
         state->r[i] = state->data[i] - state->r[i];
     }

@@ -29,7 +29,7 @@ typedef struct {
 
     precision digits; /* of GMRES's products */
     double drift;     /* a bound on what single precision has added to u since it was last evaluated in double */
-    double *at_targets, *product, *r, *step, *sources, *scratch;
+    double *at_targets, *product, *r, *step, *sources, *scratch, *means;
     void *workspace;
     gmres *krylov;
     size_t cycle_length;
@@ -38,6 +38,11 @@ typedef struct {
 /* Release it even on failure. */
 bae_status refinement_begin(refinement *state, const bae_plan *plan, const bae_problem *problem, task *call);
 void refinement_release(refinement *state);
+
+/* A load of zeros, if there is none yet. */
+bae_status refinement_make_load(refinement *state);
+/* E x, valid until the next call. */
+const double *refinement_spread(refinement *state, const double *x);
 
 /* Goes on from the present q until the residual is within the tolerance, or within rounding with a warning. */
 bae_status refinement_run(refinement *state);

@@ -26,13 +26,13 @@ static double roundest_near(double x, double slack) {
     return x;
 }
 
-/* A box of round numbers a few percent larger than the shape. For odd N its centre is a node. */
-static void surround(const interval bounds[3], int n, interval box[3]) {
+/* A box of round numbers that clears the shape by `room` of its longest side. For odd N its centre is a node. */
+static void surround(const interval bounds[3], double room, int n, interval box[3]) {
     double side = longest_side(bounds), centre[3], reach[3], half = 0;
     for (int axis = 0; axis < 3; axis++) {
         double width = bounds[axis].high - bounds[axis].low;
         centre[axis] = roundest_near(bounds[axis].low + width / 2, fmin(0.012 * side, 0.1 * width));
-        reach[axis] = fmax(bounds[axis].high - centre[axis], centre[axis] - bounds[axis].low) + 0.01 * side;
+        reach[axis] = fmax(bounds[axis].high - centre[axis], centre[axis] - bounds[axis].low) + room * side;
         half = fmax(half, reach[axis]);
     }
     half = roundest_near(1.04 * half, 0.04 * half);
@@ -78,14 +78,38 @@ bae_status placement_find(const shape *solid, const settings *choice, task *call
         *place = (placement){.box = {choice->box[0], choice->box[1], choice->box[2]}};
     } else {
         TRY(shape_bounds(solid, call, place->bounds));
-        surround(place->bounds, choice->n, place->box);
+        surround(place->bounds, choice->exterior ? 0.2 : 0.01, choice->n, place->box);
     }
+    place->exterior = choice->exterior;
     place->h = longest_side(place->box) / (choice->n + 1);
     TRY(check_step(place, choice->sigma, choice->has_box ? "box" : "geometry", call));
     return choice->has_box ? shape_bounds_within(solid, place->box, place->h, call, place->bounds) : BAE_OK;
 }
 
+/* Probes in the box need three more layers, and the differences and fits on a body six. */
+static lattice exterior_window(const placement *place, double h) {
+    lattice window = {.h = h};
+    int margin = 3;
+    for (int axis = 0; axis < 3; axis++) {
+        const interval box = place->box[axis], bounds = place->bounds[axis];
+        int last = (int)floor((box.high - box.low) / h + 1e-9);
+        double below = floor((fmax(bounds.low, box.low) - box.low) / h);
+        double above = last - ceil((fmin(bounds.high, box.high) - box.low) / h - 1e-9);
+        margin = (int)fmax(margin, 6 - fmin(below, above));
+        window.low[axis] = box.low;
+        window.size[axis] = last + 1;
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        window.first[axis] = -margin;
+        window.size[axis] += 2 * margin;
+    }
+    return window;
+}
+
 lattice placement_window(const placement *place, double h) {
+    if (place->exterior) {
+        return exterior_window(place, h);
+    }
     lattice window = {.h = h};
     for (int axis = 0; axis < 3; axis++) {
         const interval box = place->box[axis], bounds = place->bounds[axis];

@@ -1,0 +1,197 @@
+/*
+ * On a piece with only Neumann data and σ = 0, u has a free constant, and exists only if ∫f + ∮g = 0. The system is
+ * bordered by a uniform flux through the piece's surface, set by the mean of u there. That flux takes up what
+ * discretisation leaves of the balance, and the constant is fixed afterwards.
+ */
+#include "base/error.h"
+#include "base/memory.h"
+#include "solve/defect.h"
+#include "solve/execution.h"
+
+/* Of a sphere with the piece's area, in steps. */
+static double radius_of(const piece_size *size) {
+    return sqrt(fmax(size->area, 1) / (4 * M_PI));
+}
+
+/* How firmly σ and the conditions hold each piece's mean: s·volume + ∮robin. */
+static void find_holds(const bae_plan *plan, double *holds) {
+    const quadrature *rule = &plan->rule;
+    for (size_t piece = 0; piece < rule->parts.count; piece++) {
+        holds[piece] = piece == 0 && plan->choice.exterior ? INFINITY : plan->s * rule->sizes[piece].volume;
+    }
+    for (size_t at = 0; at < plan->region.cut_count; at++) {
+        holds[rule->parts.of_cut[at]] += plan->split.robin[at] * fmax(plan->skin.areas[at], 1e-3);
+    }
+}
+
+static bae_status add_border(bae_plan *plan, task *call, double *flux) {
+    const domain *region = &plan->region;
+    const quadrature *rule = &plan->rule;
+    boundary_system *system = &plan->system;
+    border *edge = &system->edge;
+    const size_t rows = system->unknowns.count;
+    *edge = (border){rule->parts.count, ALLOCATE(border_row, rows), ALLOCATE(double, rows)};
+    double *counts = ZEROED(double, rule->parts.count);
+    if (!edge->rows || !edge->column || !counts) {
+        memory_free(counts);
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (size_t at = 0, row = 0; at < region->cut_count; at++) {
+        uint32_t piece = rule->parts.of_cut[at];
+        flux[at] = plan->is_floating[piece] ? 1 / radius_of(&rule->sizes[piece]) : 0;
+        if (at == 0 || !cuts_share_node(&region->cuts[at], &region->cuts[at - 1])) {
+            uint32_t key = node_set_key_of(&system->targets, region->cuts[at].node);
+            edge->rows[row++] = (border_row){piece, node_set_rank(&system->targets, key)};
+            counts[piece]++;
+        }
+    }
+    bae_status status = sparse_apply(&system->data, call, flux, NULL, NULL, edge->column);
+    for (size_t row = 0; status == BAE_OK && row < rows; row++) {
+        edge->column[row] /= counts[edge->rows[row].piece];
+    }
+    memory_free(counts);
+    return status;
+}
+
+bae_status floating_border(bae_plan *plan, task *call) {
+    const quadrature *rule = &plan->rule;
+    if (!plan->split.robin) {
+        return BAE_OK;
+    }
+    /* No piece is without a cut, so this serves for either. */
+    double *scratch = ZEROED(double, plan->region.cut_count);
+    bool *is_floating = ZEROED(bool, rule->parts.count), any = false;
+    if (!scratch || !is_floating) {
+        memory_free(scratch);
+        memory_free(is_floating);
+        return BAE_OUT_OF_MEMORY;
+    }
+    find_holds(plan, scratch);
+    for (size_t piece = 0; piece < rule->parts.count; piece++) {
+        const piece_size *size = &rule->sizes[piece];
+        double lowest_eigenvalue = scratch[piece] / size->volume * pow(radius_of(size), 2);
+        any |= is_floating[piece] = scratch[piece] == 0;
+        if (scratch[piece] > 0 && lowest_eigenvalue < 1e-3) {
+            task_warn(call, "nearly-singular",
+                      "Only a very small sigma or alpha fixes the mean of u, so discretisation errors in it are "
+                      "magnified some %.0e times. If the mean does not matter, use Neumann data with sigma = 0.",
+                      1 / lowest_eigenvalue);
+        }
+    }
+    plan->is_floating = is_floating;
+    bae_status status = any ? add_border(plan, call, scratch) : BAE_OK;
+    memory_free(scratch);
+    return status;
+}
+
+typedef struct {
+    double inflow; /* ∮g */
+    double scale;  /* ∫|f| + ∮|g| */
+    double doubt;  /* what jumps and sharp peaks in f and g may do to the integrals */
+} balance;
+
+/* A jump J leaves up to J/2 in a line's sum, and 2J/3 in its sum of |δ⁴f|/12. */
+static bae_status weigh_load(const execution *job, balance *sums) {
+    const bae_plan *plan = job->plan;
+    const pieces *parts = &plan->rule.parts;
+    double *rough = ZEROED(double, plan->region.node_count);
+    bae_status status = rough ? defect_subtract(&plan->region, job->call, job->state.load, rough) : BAE_OUT_OF_MEMORY;
+    for (const stretch *span = parts->stretches; rough && span < parts->stretches + parts->stretch_count; span++) {
+        for (uint64_t at = span->offset; at < span->offset + (uint64_t)(span->end - span->begin); at++) {
+            sums[span->piece].scale += fabs(job->state.load[at]);
+            sums[span->piece].doubt += fabs(rough[at]);
+        }
+    }
+    memory_free(rough);
+    return status;
+}
+
+/* A crossing's g is doubted by how far it lies from that of its neighbours on the same face. */
+static bae_status weigh_data(const execution *job, balance *sums) {
+    const bae_plan *plan = job->plan;
+    const dual_mesh *mesh = &plan->skin.mesh;
+    double(*around)[2] = memory_zeroed(mesh->vertex_count, sizeof *around);
+    if (!around) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (size_t at = 0; at < 4 * plan->region.cut_count; at++) {
+        around[mesh->quads[at / 4][at % 4]][0] += job->cut_data[at / 4];
+        around[mesh->quads[at / 4][at % 4]][1] += 1;
+    }
+    for (size_t at = 0; at < plan->region.cut_count; at++) {
+        double g = job->cut_data[at], area = plan->skin.areas[at], gap = 0;
+        int smooth = 0;
+        for (int slot = 0; slot < 4; slot++) {
+            uint32_t vertex = mesh->quads[at][slot];
+            smooth += !mesh->vertices[vertex].is_sharp;
+            gap += around[vertex][0] / around[vertex][1] - g;
+        }
+        balance *sum = &sums[plan->rule.parts.of_cut[at]];
+        sum->inflow += area * g;
+        sum->scale += fabs(area * g);
+        sum->doubt += smooth == 4 ? fabs(area * gap) / 4 : 0;
+    }
+    memory_free(around);
+    return BAE_OK;
+}
+
+static bae_status judge_balance(const execution *job, size_t piece, const balance *sum) {
+    const bae_plan *plan = job->plan;
+    const piece_size *size = &plan->rule.sizes[piece];
+    /* The surface's quadrature is of second order in the step over the piece's thickness, at worst. */
+    double thickness = 3 * size->volume / fmax(size->area, 1), h = plan->place.h;
+    double imbalance = job->load_totals[piece] + sum->inflow, point[3];
+    double allowed = sum->doubt + sum->scale * (1e-8 + 0.25 / (thickness * thickness));
+    cut_position(&plan->region.grid, &plan->region.cuts[size->first_cut], point);
+    if (fabs(imbalance) > fmin(allowed, 0.3 * sum->scale)) {
+        return error_set(job->call->error, BAE_INCOMPATIBLE_DATA, "boundaries",
+                         "The piece of the domain at (%.4g, %.4g, %.4g) has only Neumann data and sigma = 0, so ∫f + ∮g "
+                         "must be 0 on it. It is %.6g: ∫f = %.6g and ∮g = %.6g. Balance them, or give some of its "
+                         "surface a Dirichlet or Robin condition.",
+                         point[0], point[1], point[2], h * imbalance, h * job->load_totals[piece], h * sum->inflow);
+    }
+    if (fabs(imbalance) > 1e-3 * sum->scale) {
+        task_warn(job->call, "imbalance",
+                  "On the piece at (%.4g, %.4g, %.4g), ∫f + ∮g is %.3g, or %.2g%% of ∫|f| + ∮|g|. The grid can account for "
+                  "that much, so it was spread over the surface. Check that it falls as N grows.",
+                  point[0], point[1], point[2], h * imbalance, 100 * fabs(imbalance) / sum->scale);
+    }
+    return BAE_OK;
+}
+
+bae_status floating_check_balance(const execution *job) {
+    const bae_plan *plan = job->plan;
+    if (plan->system.edge.pieces == 0) {
+        return BAE_OK;
+    }
+    balance *sums = ZEROED(balance, plan->rule.parts.count);
+    if (!sums) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    bae_status status = weigh_data(job, sums);
+    status = status == BAE_OK && job->state.load ? weigh_load(job, sums) : status;
+    for (size_t piece = 0; status == BAE_OK && piece < plan->rule.parts.count; piece++) {
+        status = plan->is_floating[piece] ? judge_balance(job, piece, &sums[piece]) : BAE_OK;
+    }
+    memory_free(sums);
+    return status;
+}
+
+bae_status floating_fix_constants(execution *job) {
+    const bae_plan *plan = job->plan;
+    const pieces *parts = &plan->rule.parts;
+    if (plan->system.edge.pieces == 0) {
+        return BAE_OK;
+    }
+    double *totals = ALLOCATE(double, parts->count), *u = job->state.u;
+    bae_status status = totals ? quadrature_integrate(&plan->rule, job->call, u, totals) : BAE_OUT_OF_MEMORY;
+    for (size_t at = 0; totals && status == BAE_OK && at < parts->stretch_count; at++) {
+        const stretch *span = &parts->stretches[at];
+        double mean = plan->is_floating[span->piece] ? totals[span->piece] / plan->rule.sizes[span->piece].volume : 0;
+        for (int i = 0; i < span->end - span->begin; i++) {
+            u[span->offset + (uint64_t)i] -= mean;
+        }
+    }
+    memory_free(totals);
+    return status;
+}

@@ -1,0 +1,149 @@
+/* A problem's boundary parts. */
+#include <math.h>
+#include <stdio.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/memory.h"
+#include "solve/problem.h"
+
+static const char *const TERM_NAMES[BAE_PART_TERM_COUNT] = {"where", "g", "alpha", "beta"};
+
+const char *bae_condition_name(bae_condition condition) {
+    static const char *const names[BAE_CONDITION_COUNT] = {"dirichlet", "neumann", "robin"};
+    return (unsigned)condition < BAE_CONDITION_COUNT ? names[condition] : "unknown";
+}
+
+part_field problem_part_field(size_t part, bae_part_term term) {
+    part_field field;
+    snprintf(field.text, sizeof field.text, "boundaries/%zu/%s", part, TERM_NAMES[term]);
+    return field;
+}
+
+bae_status bae_problem_add_part(bae_problem *problem, const char *name, bae_condition condition, bae_error *error) {
+    if ((unsigned)condition >= BAE_CONDITION_COUNT) {
+        return error_set(error, BAE_INVALID_JOB, "boundaries", "There is no condition number %d.", (int)condition);
+    }
+    if (problem->part_count == LIMIT_PARTS) {
+        return error_set(error, BAE_TOO_LARGE, "boundaries", "A job may have at most %d boundaries.", LIMIT_PARTS);
+    }
+    char numbered[32];
+    snprintf(numbered, sizeof numbered, "part-%zu", problem->part_count);
+    char *copy = memory_copy_text(name ? name : numbered);
+    if (!copy ||
+        !memory_reserve(&problem->parts, &problem->part_capacity, problem->part_count + 1, sizeof(boundary_part))) {
+        memory_free(copy);
+        return error_finish(error, BAE_OUT_OF_MEMORY);
+    }
+    problem->parts[problem->part_count++] = (boundary_part){.name = copy, .condition = condition};
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_part_term(bae_problem *problem, bae_part_term term, const char *text, bae_error *error) {
+    if (problem->part_count == 0 || (unsigned)term >= BAE_PART_TERM_COUNT) {
+        return error_set(error, BAE_INVALID_JOB, "boundaries", "There is no such part or term. Add a part first.");
+    }
+    boundary_part *part = &problem->parts[problem->part_count - 1];
+    part_field field = problem_part_field(problem->part_count - 1, term);
+    if (term >= BAE_PART_ALPHA && part->condition != BAE_ROBIN) {
+        return error_set(error, BAE_INVALID_JOB, field.text,
+                         "%s belongs to the condition αu + β ∂u/∂n = g, and this part's type is %s. Set its type to robin.",
+                         TERM_NAMES[term], bae_condition_name(part->condition));
+    }
+    return problem_compile(problem, field.text, EXPR_SPACE | EXPR_NORMAL, text, &part->terms[term], error);
+}
+
+void problem_release_parts(bae_problem *problem) {
+    for (size_t part = 0; part < problem->part_count; part++) {
+        memory_free(problem->parts[part].name);
+        for (int term = 0; term < BAE_PART_TERM_COUNT; term++) {
+            formula_release(&problem->parts[part].terms[term]);
+        }
+    }
+    memory_free(problem->parts);
+}
+
+size_t problem_part_count(const bae_problem *problem) {
+    for (size_t part = 0; part < problem->part_count; part++) {
+        if (!problem->parts[part].terms[BAE_PART_WHERE].tape) {
+            return problem->part_count;
+        }
+    }
+    return problem->part_count + 1;
+}
+
+const boundary_part *problem_part(const bae_problem *problem, size_t part) {
+    static const boundary_part remainder = {.name = "remainder", .condition = BAE_DIRICHLET};
+    return part < problem->part_count ? &problem->parts[part] : &remainder;
+}
+
+const char *problem_judge_robin(double alpha, double beta) {
+    if (alpha == 0 && beta == 0) {
+        return "With both 0, the condition says nothing about u.";
+    }
+    if ((alpha < 0 && beta > 0) || (alpha > 0 && beta < 0)) {
+        return "With opposite signs, the problem may have no solution or many. n points out of the domain, so "
+               "cooling is h·u + k ∂u/∂n = h·u₀ with both positive.";
+    }
+    return NULL;
+}
+
+bae_status problem_check_parts(const bae_problem *problem, bae_error *error) {
+    for (size_t part = 0; part < problem->part_count; part++) {
+        const formula *terms = problem->parts[part].terms;
+        part_field field = problem_part_field(part, BAE_PART_ALPHA);
+        if (problem->parts[part].condition != BAE_ROBIN) {
+            continue;
+        }
+        if (!terms[BAE_PART_ALPHA].tape) {
+            return error_set(error, BAE_INVALID_JOB, field.text,
+                             "The condition αu + β ∂u/∂n = g needs alpha. beta is 1 unless you give it.");
+        }
+        double alpha = 0, beta = 1;
+        if (expr_is_constant(terms[BAE_PART_ALPHA].tape, &alpha) &&
+            (!terms[BAE_PART_BETA].tape || expr_is_constant(terms[BAE_PART_BETA].tape, &beta)) &&
+            problem_judge_robin(alpha, beta)) {
+            return error_set(error, BAE_INVALID_JOB, field.text, "alpha is %g and beta is %g. %s", alpha, beta,
+                             problem_judge_robin(alpha, beta));
+        }
+    }
+    return BAE_OK;
+}
+
+bool problem_has_derivative_condition(const bae_problem *problem) {
+    for (size_t part = 0; part < problem->part_count; part++) {
+        if (problem->parts[part].condition != BAE_DIRICHLET) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* What a plan depends on: a part's condition, and all its terms but g. */
+bae_status part_layout_create(const bae_problem *problem, part_layout *layout) {
+    *layout = (part_layout){.parts = ZEROED(boundary_part, problem->part_count)};
+    for (size_t part = 0; layout->parts && part < problem->part_count; part++) {
+        layout->parts[layout->count++].condition = problem->parts[part].condition;
+        for (int term = 0; term < BAE_PART_TERM_COUNT; term++) {
+            layout->parts[part].terms[term].tape = term == BAE_PART_G ? NULL : expr_retain(problem->parts[part].terms[term].tape);
+        }
+    }
+    return layout->parts ? BAE_OK : BAE_OUT_OF_MEMORY;
+}
+
+bool part_layout_matches(const part_layout *layout, const bae_problem *problem) {
+    bool same = layout->count == problem->part_count;
+    for (size_t part = 0; same && part < layout->count; part++) {
+        same = layout->parts[part].condition == problem->parts[part].condition;
+        for (int term = 0; term < BAE_PART_TERM_COUNT; term++) {
+            const expr *a = layout->parts[part].terms[term].tape, *b = problem->parts[part].terms[term].tape;
+            same = same && (term == BAE_PART_G || a == b || (a && b && expr_equal(a, b)));
+        }
+    }
+    return same;
+}
+
+void part_layout_release(part_layout *layout) {
+    problem_release_parts(&(bae_problem){.parts = layout->parts, .part_count = layout->count});
+    *layout = (part_layout){0};
+}
