@@ -1,25 +1,14 @@
 #include "boundary/fitted.h"
 
 #include <math.h>
-#include <stdio.h>
-#include "/tmp/w/tune.h"
 
 #include "base/triple.h"
-
-/*
- * Variances of a ghost value, for data of unit variance at the focus. Under a surface that the grid resolves it stays
- * below the first. Past that, the part is thin or sharp, and the conditions at other crossings join the fit. Past the
- * second, the degree falls.
- */
-#define EASY_VARIANCE easy
-#define MOST_VARIANCE most
-static double easy,most;
-__attribute__((constructor)) static void init(void){easy=tune("EV",12);most=tune("MV",8);}
 
 /* Whitened, for each cut: its ghost value, and its condition. */
 typedef struct {
     functional ghost[DIRECTIONS], condition[DIRECTIONS];
     double condition_size[DIRECTIONS]; /* 1 + robin², or 1 */
+    double stiffness;                  /* 0 for Neumann's conditions, rising to 1 for Dirichlet's */
 } ghost_functionals;
 
 static void gather_around(fit *work, const conditions *given, const fitted_cuts *own, int degree) {
@@ -37,6 +26,7 @@ static void gather_around(fit *work, const conditions *given, const fitted_cuts 
 }
 
 static void whiten_all(const fit *work, const conditions *given, const fitted_cuts *own, ghost_functionals *made) {
+    made->stiffness = 0;
     for (int at = 0; at < own->count; at++) {
         int direction = given->lookup->region->cuts[own->cuts[at]].direction;
         double far[3] = {0};
@@ -44,6 +34,7 @@ static void whiten_all(const fit *work, const conditions *given, const fitted_cu
         made->ghost[at] = fit_functional(far, 1, NULL);
         made->condition[at] = fit_condition(work, given, own->cuts[at]);
         double robin = given->robin[own->cuts[at]];
+        made->stiffness += (1 - 1 / (1 + robin)) / own->count;
         made->condition_size[at] = isinf(robin) ? 1 : 1 + robin * robin;
         fitting()->whiten(work, &made->ghost[at]);
         fitting()->whiten(work, &made->condition[at]);
@@ -68,67 +59,83 @@ static double constrain(const fit *work, int degree, const ghost_functionals *ma
             sum->term[t] += rest.term[t];
         }
         /* A term that the data leave free would absorb the condition, and the ghost would never feel it. */
-        double variance = fit_product(work, degree, &rest, &rest) + tune("LC",1)*looseness / made->condition_size[at];
+        double variance = fit_product(work, degree, &rest, &rest) + 0.1 * looseness / made->condition_size[at];
         largest = variance <= largest ? largest : variance;
     }
     return largest;
 }
 
-static double amplification(const fit *work, int degree, const ghost_functionals *made, int count, double *gammas,
-                            functional *sum, double *weights) {
-    double v=constrain(work, degree, made, count, gammas, sum);
-    fitting()->finish(work, degree, sum);
-    fitting()->spread(work, sum, weights);
+/* A polynomial whose weighted values at the data are the data's weights in the sum of the ghosts. */
+typedef struct {
+    functional polynomial;
+    double gammas[DIRECTIONS];
+    double *node_weights;
+} ghost_sum;
+
+/*
+ * Whether a fit of this degree is firm: its variance, and the sum of its absolute weights, are within bounds that were
+ * found on random plates, shells, rods and wedges. Where a patch has next to no node away from the surface, loose fits
+ * fill whole regions and make the system unstable, so the bounds are tighter. Degree 1 is a last resort.
+ */
+static bool try_degree(const fit *work, int degree, const ghost_functionals *made, int count, ghost_sum *sum) {
+    const double variance = constrain(work, degree, made, count, sum->gammas, &sum->polynomial);
+    fitting()->finish(work, degree, &sum->polynomial);
+    fitting()->spread(work, &sum->polynomial, sum->node_weights);
     double total = 0;
+#pragma omp simd reduction(+ : total)
     for (int at = 0; at < work->nodes.node_count; at++) {
-        total += fabs(weights[at]);
+        total += fabs(sum->node_weights[at]);
     }
-    return v < (work->nodes.node_count >= 3 * fit_terms(work->degree) && !work->condition_count ? 1e5 : degree>2?tune("VV",1e3):tune("V2",1e3)) ? total / count : INFINITY;
+    total /= count * (1 + 2 * made->stiffness);
+    if (degree == 2 && work->condition_count > 0) {
+        return variance < 2e4 && total < 16;
+    }
+    bool is_thin = 10 * work->nodes.deep_count < work->nodes.node_count;
+    return degree == 1 || (is_thin ? variance < 300 && total < 8 : variance < 1e5 && total < 12);
 }
 
-static functional solve_ghosts(fit *work, const conditions *given, const fitted_cuts *own, double *gammas, double *weights) {
+/* Where the nodes alone will not do, the conditions at other crossings join the fit, and then the degree falls. */
+static void solve_ghosts(fit *work, const conditions *given, const fitted_cuts *own, ghost_sum *sum) {
     ghost_functionals made;
-    functional sum;
     int degree = work->degree;
-    fit_factor(work, NULL, false);
-    whiten_all(work, given, own, &made);
-    double v=amplification(work, degree, &made, own->count, gammas, &sum, weights);
-    bool thin=work->nodes.node_count < tune("TH",3) * fit_terms(degree);
-    if (!(v < EASY_VARIANCE) || thin) {
-        fit_factor(work, given, tune("DX",0));
+    if (work->nodes.node_count >= 3 * fit_terms(degree)) {
+        fit_factor(work, NULL);
         whiten_all(work, given, own, &made);
-        while (!(amplification(work, degree, &made, own->count, gammas, &sum, weights) < (degree>2?MOST_VARIANCE:tune("M2",8))) && degree > 1) {
-            degree--;
+        if (try_degree(work, degree, &made, own->count, sum)) {
+            return;
         }
     }
-    static int dbg=-1; if(dbg<0)dbg=tune("DBG",0); if(dbg) fprintf(stderr,"n %d sight %d cuts %d hard %d deg %d\n",work->nodes.node_count/5*5,work->nodes.sighted_count,own->count,work->condition_count>0,degree);
-    return sum;
+    fit_factor(work, given);
+    whiten_all(work, given, own, &made);
+    while (!try_degree(work, degree, &made, own->count, sum)) {
+        degree--;
+    }
 }
 
 bool fitted_ghosts(fit *work, const conditions *given, const fitted_cuts *own, int degree, const node_set *nodes,
                    sparse_chunk *rows, sparse_chunk *data, double *centre) {
-    double gammas[DIRECTIONS];
     gather_around(work, given, own, degree);
     if (!sparse_make_room(rows, (size_t)work->nodes.node_count + 1) ||
         !sparse_make_room(data, FIT_CONDITIONS + DIRECTIONS)) {
         return false;
     }
-    functional polynomial = solve_ghosts(work, given, own, gammas, rows->values + rows->used);
+    ghost_sum sum = {.node_weights = rows->values + rows->used};
+    solve_ghosts(work, given, own, &sum);
     /* The node's own weight is what makes a constant come out exactly. */
     double own_weight = own->count;
     for (int at = 0; at < own->count + work->condition_count; at++) {
         int other = at - own->count;
         size_t cut_index = other < 0 ? own->cuts[at] : work->condition_cuts[other];
-        double weight = other < 0 ? gammas[at] : 0, robin = given->robin[cut_index];
+        double weight = other < 0 ? sum.gammas[at] : 0, robin = given->robin[cut_index];
         for (int t = 0; other >= 0 && t < FIT_TERMS; t++) {
-            weight += work->condition_weights[other] * work->condition_rows[other].term[t] * polynomial.term[t];
+            weight += work->condition_weights[other] * work->condition_rows[other].term[t] * sum.polynomial.term[t];
         }
         sparse_add(data, (uint32_t)cut_index, weight);
         own_weight -= isinf(robin) ? weight : weight * robin;
     }
     const int *anchor = work->nodes.anchor;
     const uint32_t own_key = node_set_key(nodes, anchor[0], anchor[1], anchor[2]);
-    const double *weight = rows->values + rows->used;
+    const double *weight = sum.node_weights;
     for (const patch_row *row = work->nodes.rows; row < work->nodes.rows + work->nodes.row_count; row++) {
         uint32_t first = node_set_key(nodes, anchor[0], anchor[1] + row->j, anchor[2] + row->k) - PATCH_REACH;
         for (uint32_t left = row->members; left; left &= left - 1, weight++) {

@@ -62,7 +62,9 @@ void line_stencil_robin_weights(const line_stencil *line, const double robin[2],
     /* Row p says that the weights are exact for xᵖ. */
     double rows[MOST][MOST + 1] = {{0}};
     for (int a = 0; a <= n; a++) {
-        const double at = a < n ? line->at[a] : x, own = a == 0 ? robin[0] : a > line->nodes && a < n ? robin[1] : INFINITY;
+        const double at = a < n ? line->at[a] : x, own = a == 0                     ? robin[0]
+                                                         : a > line->nodes && a < n ? robin[1]
+                                                                                    : INFINITY;
         double power = 1, lower = 0;
         for (int p = 0; p < n; p++, lower = power, power *= at) {
             rows[p][a] = isinf(own) ? power : own * power + (a == 0 ? p : -p) * lower;
@@ -85,4 +87,16 @@ void line_stencil_robin_weights(const line_stencil *line, const double robin[2],
     for (int a = 0; a < n; a++) {
         weights[a] = rows[a][n] / rows[a][a];
     }
+}
+
+int line_extrapolate(const domain *region, size_t cut_index, int most, const double *values, double *value) {
+    double behind[LINE_MAX_DEGREE + 1], weights[LINE_MAX_DEGREE + 1];
+    const line_stencil line = {.count = domain_read_back(region, &region->cuts[cut_index], most, values, behind),
+                               .at = {0, -1, -2, -3, -4}};
+    line_stencil_weights(&line, region->cuts[cut_index].theta, weights);
+    *value = 0;
+    for (int at = 0; at < line.count; at++) {
+        *value += weights[at] * behind[at];
+    }
+    return line.count;
 }

@@ -26,7 +26,11 @@ void line_stencil_weights(const line_stencil *line, double x, double weights[LIN
  * The same where the crossings have conditions ∂u/∂n + robin·u = g, with n along the line: `robin` holds the near
  * crossing's and the far one's, infinite where u is given. Their weights are then those of g.
  */
-void line_stencil_robin_weights(const line_stencil *line, const double robin[2], double x, double weights[LINE_MAX_DEGREE + 1]);
+void line_stencil_robin_weights(const line_stencil *line, const double robin[2], double x,
+                                double weights[LINE_MAX_DEGREE + 1]);
+
+/* A volume vector at a crossing, from up to `most` nodes of its line. Gives how many there were. */
+int line_extrapolate(const domain *region, size_t cut_index, int most, const double *values, double *value);
 
 /* The first cut at or after this node and direction, in the domain's order. */
 size_t cut_search(const domain *region, const int node[3], int direction);

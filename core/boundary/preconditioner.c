@@ -1,6 +1,5 @@
 #include "boundary/preconditioner.h"
 
-#include "/tmp/w/tune.h"
 #include "base/error.h"
 #include "base/memory.h"
 #include "boundary/block_kernels.h"
@@ -36,7 +35,7 @@ static bae_status build_coarse(const boundary_system *system, const summation *s
     for (size_t i = 0; i < n; i++) {
         /* A Neumann row does not see a constant, but for rounding. */
         response[i] = sparse_row_sum(sparse_get(&system->rows, i));
-        response[i] = response[i] > tune("RS",1e-9) ? response[i] : 0;
+        response[i] = response[i] > 1e-9 ? response[i] : 0;
     }
     bae_status status = coarse_create(&(coarse_input){&system->unknowns, response, charge, sum}, call, &made->coarse);
     memory_free(response);

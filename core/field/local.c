@@ -4,10 +4,9 @@
 #include <string.h>
 
 #include "base/triple.h"
-#include "/tmp/w/tune.h"
 
 /* Past this variance of a derivative, the data do not fix the polynomial's highest terms, and its degree falls. */
-#define MOST_VARIANCE tune("PV",1e5)
+#define MOST_VARIANCE 1e5
 
 enum { BLOCK = 6, FARTHEST_ANCHOR = 5 };
 
@@ -15,7 +14,7 @@ static local_value fit_value(const local_field *field, fit *work, const int anch
                              const double inwards[3]) {
     const double focus[3] = {place[0] - anchor[0], place[1] - anchor[1], place[2] - anchor[2]};
     fit_gather(work, &field->given, anchor, FIT_DEGREE, focus, inwards);
-    fit_factor(work, &field->given, true);
+    fit_factor(work, &field->given);
     functional side = fit_project(work, field->given.lookup->region, field->u, field->data), wanted[4];
     int degree = FIT_DEGREE;
     for (int at = 0; at < 4; at++) {
@@ -181,7 +180,8 @@ local_value local_at_place(const local_field *field, fit *work, const double pla
     if (interpolate(field, place, &found)) {
         return found;
     }
-    return find_anchor(field, place, anchor) ? local_by_fit(field, work, anchor, place) : (local_value){NAN, {NAN, NAN, NAN}};
+    return find_anchor(field, place, anchor) ? local_by_fit(field, work, anchor, place)
+                                             : (local_value){NAN, {NAN, NAN, NAN}};
 }
 
 /* Reads up to `most` joined nodes from the one after `start`, into out[±1], out[±2] and so on. Gives how many. */
@@ -194,7 +194,9 @@ static int read_joined(const local_field *field, const int start[3], int directi
             break;
         }
         node[axis] += sign;
-        int64_t offset = node[axis] >= 0 && node[axis] < region->grid.size[axis] ? domain_offset(region, node[0], node[1], node[2]) : -1;
+        int64_t offset = node[axis] >= 0 && node[axis] < region->grid.size[axis]
+                             ? domain_offset(region, node[0], node[1], node[2])
+                             : -1;
         if (offset < 0) {
             break;
         }

@@ -25,7 +25,7 @@ bae_status data_sample_conditions(execution *job);
 /* floating.c: pieces with only Neumann data at σ = 0, where u has a free constant. */
 bae_status floating_border(bae_plan *plan, task *call);
 bae_status floating_check_balance(const execution *job);
-/* Makes ∫u = 0 over each. */
+/* Makes ∫u = 0 over each, and restores the balance of other pieces that have no Dirichlet part. */
 bae_status floating_fix_constants(execution *job);
 
 /* exterior.c */

@@ -5,12 +5,18 @@
  */
 #include "base/error.h"
 #include "base/memory.h"
+#include "boundary/line.h"
 #include "solve/defect.h"
 #include "solve/execution.h"
 
 /* Of a sphere with the piece's area, in steps. */
 static double radius_of(const piece_size *size) {
     return sqrt(fmax(size->area, 1) / (4 * M_PI));
+}
+
+/* Relative. The surface's quadrature is of second order in the step over the piece's thickness, at worst. */
+static double quadrature_doubt(const piece_size *size) {
+    return 0.25 * pow(fmax(size->area, 1) / (3 * size->volume), 2);
 }
 
 /* How firmly σ and the conditions hold each piece's mean: s·volume + ∮robin. */
@@ -138,23 +144,24 @@ static bae_status weigh_data(const execution *job, balance *sums) {
 static bae_status judge_balance(const execution *job, size_t piece, const balance *sum) {
     const bae_plan *plan = job->plan;
     const piece_size *size = &plan->rule.sizes[piece];
-    /* The surface's quadrature is of second order in the step over the piece's thickness, at worst. */
-    double thickness = 3 * size->volume / fmax(size->area, 1), h = plan->place.h;
+    const double h = plan->place.h;
     double imbalance = job->load_totals[piece] + sum->inflow, point[3];
-    double allowed = sum->doubt + sum->scale * (1e-8 + 0.25 / (thickness * thickness));
+    double allowed = sum->doubt + sum->scale * quadrature_doubt(size);
     cut_position(&plan->region.grid, &plan->region.cuts[size->first_cut], point);
     if (fabs(imbalance) > fmin(allowed, 0.3 * sum->scale)) {
-        return error_set(job->call->error, BAE_INCOMPATIBLE_DATA, "boundaries",
-                         "The piece of the domain at (%.4g, %.4g, %.4g) has only Neumann data and sigma = 0, so ∫f + ∮g "
-                         "must be 0 on it. It is %.6g: ∫f = %.6g and ∮g = %.6g. Balance them, or give some of its "
-                         "surface a Dirichlet or Robin condition.",
-                         point[0], point[1], point[2], h * imbalance, h * job->load_totals[piece], h * sum->inflow);
+        return error_set(
+            job->call->error, BAE_INCOMPATIBLE_DATA, "boundaries",
+            "The piece of the domain at (%.4g, %.4g, %.4g) has only Neumann data and sigma = 0, so ∫f + ∮g "
+            "must be 0 on it. It is %.6g: ∫f = %.6g and ∮g = %.6g. Balance them, or give some of its "
+            "surface a Dirichlet or Robin condition.",
+            point[0], point[1], point[2], h * imbalance, h * job->load_totals[piece], h * sum->inflow);
     }
     if (fabs(imbalance) > 1e-3 * sum->scale) {
-        task_warn(job->call, "imbalance",
-                  "On the piece at (%.4g, %.4g, %.4g), ∫f + ∮g is %.3g, or %.2g%% of ∫|f| + ∮|g|. The grid can account for "
-                  "that much, so it was spread over the surface. Check that it falls as N grows.",
-                  point[0], point[1], point[2], h * imbalance, 100 * fabs(imbalance) / sum->scale);
+        task_warn(
+            job->call, "imbalance",
+            "On the piece at (%.4g, %.4g, %.4g), ∫f + ∮g is %.3g, or %.2g%% of ∫|f| + ∮|g|. The grid can account for "
+            "that much, so it was spread over the surface. Check that it falls as N grows.",
+            point[0], point[1], point[2], h * imbalance, 100 * fabs(imbalance) / sum->scale);
     }
     return BAE_OK;
 }
@@ -177,21 +184,81 @@ bae_status floating_check_balance(const execution *job) {
     return status;
 }
 
-bae_status floating_fix_constants(execution *job) {
+/* Only while the mean is held more loosely than the modes that the piece's size allows, some ten times 1/R². */
+static bool may_leak(const bae_plan *plan) {
+    return plan->split.robin && plan->skin.has_edges && plan->s * pow(lattice_longest_side(&plan->region.grid), 2) < 40;
+}
+
+/* What sets a piece's mean: its hold, and the imbalance ∫(load − s u) + ∮(g − robin·u) with the size of its terms. */
+typedef struct {
+    double hold, imbalance, scale;
+} budget;
+
+static void draw_up_budgets(const execution *job, const double *integrals, budget *budgets) {
+    const bae_plan *plan = job->plan;
+    for (size_t piece = 0; piece < plan->rule.parts.count; piece++) {
+        double inside = job->load_totals[piece] - plan->s * integrals[piece];
+        budgets[piece] = (budget){plan->s * plan->rule.sizes[piece].volume, inside, fabs(inside)};
+    }
+    budgets[0].hold = plan->choice.exterior ? INFINITY : budgets[0].hold;
+    for (size_t at = 0; at < plan->region.cut_count; at++) {
+        budget *own = &budgets[plan->rule.parts.of_cut[at]];
+        const double robin = plan->split.robin[at], area = plan->skin.areas[at];
+        double u = 0;
+        if (robin > 0) {
+            line_extrapolate(&plan->region, at, 3, job->state.u, &u);
+        }
+        own->hold += robin > 1 ? INFINITY : robin * area;
+        own->imbalance += area * (job->cut_data[at] - robin * u);
+        own->scale += fabs(area * (job->cut_data[at] - robin * u));
+    }
+}
+
+/*
+ * Where flux turns round a re-entrant edge u is singular, and the closure gains or loses some of it. With no Dirichlet
+ * part to absorb that, it all shows in the mean of u, which the exact balance gives far better.
+ */
+static double shift_to_balance(const execution *job, size_t piece, const budget *own) {
+    const piece_size *size = &job->plan->rule.sizes[piece];
+    if (isinf(own->hold) || !(fabs(own->imbalance) > 2 * quadrature_doubt(size) * own->scale)) {
+        return 0;
+    }
+    const double shift = own->imbalance / own->hold;
+    task_warn(
+        job->call, "flux-imbalance",
+        "The grid gains or loses %.2g%% of the flux, as it does at re-entrant edges of thin parts. u was shifted by "
+        "%.3g to restore the balance, but its gradient may be off by as much. Raise N.",
+        200 * fabs(own->imbalance) / own->scale, shift);
+    return shift;
+}
+
+static bae_status shift_pieces(const execution *job, double *shifts, budget *budgets) {
     const bae_plan *plan = job->plan;
     const pieces *parts = &plan->rule.parts;
-    if (plan->system.edge.pieces == 0) {
-        return BAE_OK;
+    TRY(quadrature_integrate(&plan->rule, job->call, job->state.u, shifts));
+    draw_up_budgets(job, shifts, budgets);
+    for (size_t piece = 0; piece < parts->count; piece++) {
+        shifts[piece] = plan->is_floating[piece] ? -shifts[piece] / plan->rule.sizes[piece].volume
+                        : may_leak(plan)         ? shift_to_balance(job, piece, &budgets[piece])
+                                                 : 0;
     }
-    double *totals = ALLOCATE(double, parts->count), *u = job->state.u;
-    bae_status status = totals ? quadrature_integrate(&plan->rule, job->call, u, totals) : BAE_OUT_OF_MEMORY;
-    for (size_t at = 0; totals && status == BAE_OK && at < parts->stretch_count; at++) {
-        const stretch *span = &parts->stretches[at];
-        double mean = plan->is_floating[span->piece] ? totals[span->piece] / plan->rule.sizes[span->piece].volume : 0;
-        for (int i = 0; i < span->end - span->begin; i++) {
-            u[span->offset + (uint64_t)i] -= mean;
+    for (const stretch *span = parts->stretches; span < parts->stretches + parts->stretch_count; span++) {
+        for (int i = 0; shifts[span->piece] != 0 && i < span->end - span->begin; i++) {
+            job->state.u[span->offset + (uint64_t)i] += shifts[span->piece];
         }
     }
-    memory_free(totals);
+    return BAE_OK;
+}
+
+bae_status floating_fix_constants(execution *job) {
+    const bae_plan *plan = job->plan;
+    if (plan->system.edge.pieces == 0 && !may_leak(plan)) {
+        return BAE_OK;
+    }
+    double *shifts = ALLOCATE(double, plan->rule.parts.count);
+    budget *budgets = ZEROED(budget, plan->rule.parts.count);
+    bae_status status = shifts && budgets ? shift_pieces(job, shifts, budgets) : BAE_OUT_OF_MEMORY;
+    memory_free(shifts);
+    memory_free(budgets);
     return status;
 }

@@ -103,19 +103,6 @@ typedef struct {
     fit *fits[LIMIT_THREADS];
 } measuring;
 
-/* u at a crossing, along its line if that has five nodes. */
-static bool extrapolate(const execution *job, size_t cut_index, double *value) {
-    const cut *edge = &job->plan->region.cuts[cut_index];
-    const line_stencil line = {.count = 5, .at = {0, -1, -2, -3, -4}};
-    double v[5], weights[5];
-    if (domain_read_back(&job->plan->region, edge, 5, job->state.u, v) < 5) {
-        return false;
-    }
-    line_stencil_weights(&line, edge->theta, weights);
-    *value = weights[0] * v[0] + weights[1] * v[1] + weights[2] * v[2] + weights[3] * v[3] + weights[4] * v[4];
-    return true;
-}
-
 /* The only stiff part of a shell needs no estimate: it takes all that is missing. */
 static bool needs_estimate(const measuring *work, size_t cut_index) {
     return !work->job->outflow || work->shells[work->shell_of[cut_index]].stiff_parts > 1;
@@ -135,10 +122,13 @@ static bae_status estimate_shares(void *shared, size_t index, int thread) {
         const size_t cut_index = partition_cut(split, at);
         const share own = partition_share(split, at);
         local_value found = {0};
-        if (is_stiff(own) ? needs_estimate(work, cut_index) : own.robin > 0 && !extrapolate(work->job, cut_index, &found.u)) {
+        if (is_stiff(own)
+                ? needs_estimate(work, cut_index)
+                : own.robin > 0 && line_extrapolate(&plan->region, cut_index, 5, work->job->state.u, &found.u) < 5) {
             found = local_at_crossing(&work->field, work->fits[thread], cut_index);
         }
-        double across = is_stiff(own) ? local_across(&work->field, cut_index, &found) : work->job->share_data[at] - own.robin * found.u;
+        double across = is_stiff(own) ? local_across(&work->field, cut_index, &found)
+                                      : work->job->share_data[at] - own.robin * found.u;
         work->fluxes[at] = own.fraction * plan->skin.areas[cut_index] * across;
     }
     return BAE_OK;

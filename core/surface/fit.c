@@ -3,13 +3,12 @@
 #include <math.h>
 
 #include "base/triple.h"
-#include "/tmp/w/tune.h"
 
-const uint8_t FIT_POWERS[FIT_TERMS][3] = {
-    {0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {2, 0, 0}, {1, 1, 0}, {0, 2, 0}, {1, 0, 1}, {0, 1, 1},
-    {0, 0, 2}, {3, 0, 0}, {2, 1, 0}, {1, 2, 0}, {0, 3, 0}, {2, 0, 1}, {1, 1, 1}, {0, 2, 1}, {1, 0, 2},
-    {0, 1, 2}, {0, 0, 3}, {4, 0, 0}, {3, 1, 0}, {2, 2, 0}, {1, 3, 0}, {0, 4, 0}, {3, 0, 1}, {2, 1, 1},
-    {1, 2, 1}, {0, 3, 1}, {2, 0, 2}, {1, 1, 2}, {0, 2, 2}, {1, 0, 3}, {0, 1, 3}, {0, 0, 4}};
+const uint8_t FIT_POWERS[FIT_TERMS][3] = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {2, 0, 0}, {1, 1, 0}, {0, 2, 0},
+                                          {1, 0, 1}, {0, 1, 1}, {0, 0, 2}, {3, 0, 0}, {2, 1, 0}, {1, 2, 0}, {0, 3, 0},
+                                          {2, 0, 1}, {1, 1, 1}, {0, 2, 1}, {1, 0, 2}, {0, 1, 2}, {0, 0, 3}, {4, 0, 0},
+                                          {3, 1, 0}, {2, 2, 0}, {1, 3, 0}, {0, 4, 0}, {3, 0, 1}, {2, 1, 1}, {1, 2, 1},
+                                          {0, 3, 1}, {2, 0, 2}, {1, 1, 2}, {0, 2, 2}, {1, 0, 3}, {0, 1, 3}, {0, 0, 4}};
 
 void fit_gather(fit *work, const conditions *given, const int anchor[3], int degree, const double focus[3],
                 const double inwards[3]) {
@@ -26,7 +25,7 @@ void fit_gather(fit *work, const conditions *given, const int anchor[3], int deg
         patch_add_in_sight(given->lookup, given->normals, &work->nodes);
     }
     /* Nodes that no edge ties to the rest must lean on it, not on their own values. */
-    work->falloff = 2 * work->nodes.sighted_count > work->nodes.node_count*tune("SF",1) ? tune("FO",0.15) : 1;
+    work->falloff = work->nodes.sighted_count > 0 ? 0.15 : 1;
 }
 
 functional fit_functional(const double point[3], double a, const double b[3]) {
@@ -86,7 +85,7 @@ static void add_condition(fit *work, const conditions *given, size_t cut_index) 
     }
 }
 
-void fit_factor(fit *work, const conditions *given, bool with_values) {
+void fit_factor(fit *work, const conditions *given) {
     fitting()->weigh_nodes(work);
     work->condition_count = 0;
     const int *anchor = work->nodes.anchor;
@@ -94,7 +93,7 @@ void fit_factor(fit *work, const conditions *given, bool with_values) {
         const int j = anchor[1] + row->j, k = anchor[2] + row->k;
         size_t end = cut_lookup_from(given->lookup, anchor[0] + PATCH_REACH + 1, j, k);
         for (size_t at = cut_lookup_from(given->lookup, anchor[0] - PATCH_REACH, j, k); at < end; at++) {
-            if (row->members >> (given->lookup->region->cuts[at].node[0] - anchor[0] + PATCH_REACH) & 1 && (with_values || !isinf(robin_at(given, at)))) {
+            if (row->members >> (given->lookup->region->cuts[at].node[0] - anchor[0] + PATCH_REACH) & 1) {
                 add_condition(work, given, at);
             }
         }
@@ -131,7 +130,8 @@ functional fit_project(const fit *work, const domain *region, const double *u, c
     }
     for (int at = 0; at < work->condition_count; at++) {
         for (int t = 0; t < FIT_TERMS; t++) {
-            side.term[t] += work->condition_weights[at] * data[work->condition_cuts[at]] * work->condition_rows[at].term[t];
+            side.term[t] +=
+                work->condition_weights[at] * data[work->condition_cuts[at]] * work->condition_rows[at].term[t];
         }
     }
     fitting()->whiten(work, &side);

@@ -1,8 +1,8 @@
 /*
  * A polynomial fitted by weighted least squares to the nodes of a patch, and if need be to the boundary conditions
- * among them. A datum at distance r from the focus has its row scaled by (1 + falloff·r²)⁻². Coordinates are in steps from
- * the patch's anchor. Terms go by rising degree, so one factorisation M = L D Lᵀ of the normal equations serves every
- * lower degree too.
+ * among them. A datum at distance r from the focus has its row scaled by (1 + falloff·r²)⁻². Coordinates are in steps
+ * from the patch's anchor. Terms go by rising degree, so one factorisation M = L D Lᵀ of the normal equations serves
+ * every lower degree too.
  *
  * A linear functional of the polynomial is a vector over the terms. Whitened, which is L⁻¹ times it, its products
  * with others tell how firmly the data fix it.
@@ -64,8 +64,8 @@ static inline const fit_table *fitting(void) {
 /* Gathers four nodes for each term, around a point `inwards` of the focus. Then call fit_factor. */
 void fit_gather(fit *work, const conditions *given, const int anchor[3], int degree, const double focus[3],
                 const double inwards[3]);
-/* With the conditions near the focus, unless they are NULL; with Dirichlet's only if `with_values`. It may be called again. */
-void fit_factor(fit *work, const conditions *given, bool with_values);
+/* With the conditions near the focus, unless they are NULL. It may be called again. */
+void fit_factor(fit *work, const conditions *given);
 
 /* a·p + b·∇p at a point. `b` may be NULL. */
 functional fit_functional(const double point[3], double a, const double b[3]);

@@ -74,6 +74,9 @@ static bool gather_plane(const gathering *work, int k, const uint32_t entering[P
             uint32_t members = spread_along_x(seeds & ball, &edges, ball);
             found->rows[found->row_count++] = (patch_row){(int16_t)j, (int16_t)k, members};
             found->node_count += __builtin_popcount(members);
+            const uint32_t *open = edges.open;
+            found->deep_count +=
+                __builtin_popcount(members & open[0] & open[1] & open[2] & open[3] & open[4] & open[5]);
             carried = members & edges.open[sign > 0 ? 2 : 3];
             backwards = j == 0 ? members & edges.open[3] : backwards;
             up[j + PATCH_REACH] = members & edges.open[4];
@@ -84,8 +87,9 @@ static bool gather_plane(const gathering *work, int k, const uint32_t entering[P
 }
 
 static void gather_ball(const gathering *work) {
-    uint32_t start[PATCH_SIDE] = {[PATCH_REACH] = 1U << PATCH_REACH}, up[PATCH_SIDE], down[PATCH_SIDE], spare[PATCH_SIDE];
-    work->found->node_count = work->found->row_count = 0;
+    uint32_t start[PATCH_SIDE] = {[PATCH_REACH] = 1U << PATCH_REACH}, up[PATCH_SIDE], down[PATCH_SIDE],
+             spare[PATCH_SIDE];
+    work->found->node_count = work->found->row_count = work->found->deep_count = 0;
     gather_plane(work, 0, start, up, down);
     for (int k = 1; k <= work->high[2] && gather_plane(work, k, up, up, spare); k++) {
     }
@@ -139,16 +143,19 @@ void patch_add_in_sight(const cut_lookup *lookup, const double *const normals[3]
     }
     found->row_count = 0;
     for (int line = 0; line < PATCH_SIDE * PATCH_SIDE; line++) {
-        const int j = line % PATCH_SIDE - PATCH_REACH, k = line / PATCH_SIDE - PATCH_REACH, y = anchor[1] + j, z = anchor[2] + k;
+        const int j = line % PATCH_SIDE - PATCH_REACH, k = line / PATCH_SIDE - PATCH_REACH, y = anchor[1] + j,
+                  z = anchor[2] + k;
         uint32_t row = members[k + PATCH_REACH][j + PATCH_REACH];
-        bool is_near = own.directions && j * j + k * k <= SIGHT * SIGHT && y >= 0 && y < region->grid.size[1] && z >= 0 && z < region->grid.size[2];
+        bool is_near = own.directions && j * j + k * k <= SIGHT * SIGHT && y >= 0 && y < region->grid.size[1] &&
+                       z >= 0 && z < region->grid.size[2];
         size_t end = is_near ? cut_lookup_from(lookup, anchor[0] + SIGHT + 1, y, z) : 0;
         for (size_t at = is_near ? cut_lookup_from(lookup, anchor[0] - SIGHT, y, z) : 0; at < end; at++) {
             const cut *edge = &region->cuts[at];
             const int i = edge->node[0] - anchor[0];
             if ((at == 0 || !cuts_share_node(edge, edge - 1)) && !(row >> (i + PATCH_REACH) & 1) &&
                 i * i + j * j + k * k <= SIGHT * SIGHT && found->sighted_count < PATCH_SIGHTED &&
-                sees(region, normals, own.first, edge->node) && sees(region, normals, at, region->cuts[own.first].node)) {
+                sees(region, normals, own.first, edge->node) &&
+                sees(region, normals, at, region->cuts[own.first].node)) {
                 row |= 1U << (i + PATCH_REACH);
                 found->sighted[found->sighted_count++] = at;
                 found->node_count++;

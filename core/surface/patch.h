@@ -18,7 +18,8 @@ typedef struct {
 typedef struct {
     int anchor[3];
     int node_count, row_count, sighted_count;
-    size_t sighted[PATCH_SIGHTED]; /* a cut of each node that patch_add_in_sight added */
+    int deep_count;                          /* of nodes with no cut edge */
+    size_t sighted[PATCH_SIGHTED];           /* a cut of each node that patch_add_in_sight added */
     patch_row rows[PATCH_SIDE * PATCH_SIDE]; /* those of one plane follow one another */
 } patch;
 

@@ -39,7 +39,8 @@ def main() -> None:
         axes.legend()
     picture = BUILD / "paper-residuals.png"
     figure.savefig(picture, dpi=110)
-    print(f"\nThe residual histories are in {picture}. Errors differ from the paper's by at most {worst:.1e}, relative.")
+    print(f"\nErrors differ from the paper's by at most {worst:.1e}, relative.")
+    print(f"The residual histories are in {picture}.")
     sys.exit(worst > 3e-4)
 
 
