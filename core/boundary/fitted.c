@@ -72,6 +72,10 @@ typedef struct {
     double *node_weights;
 } ghost_sum;
 
+static bool is_thin(const fit *work) {
+    return 10 * work->nodes.deep_count < work->nodes.node_count;
+}
+
 /*
  * Whether a fit of this degree is firm: its variance, and the sum of its absolute weights, are within bounds that were
  * found on random plates, shells, rods and wedges. Where a patch has next to no node away from the surface, loose fits
@@ -86,18 +90,26 @@ static bool try_degree(const fit *work, int degree, const ghost_functionals *mad
     for (int at = 0; at < work->nodes.node_count; at++) {
         total += fabs(sum->node_weights[at]);
     }
+    /* A row whose ghosts follow its own node too closely hardly fixes that node, and makes a mode of its own. */
+    const double diagonal =
+        6 - sum->polynomial.term[0] / pow(1 + work->falloff * triple_dot(work->focus, work->focus), 4);
+    if (degree > 1 && !(diagonal > 1 && total < 8 * diagonal)) {
+        return false;
+    }
     total /= count * (1 + 2 * made->stiffness);
     if (degree == 2 && work->condition_count > 0) {
         return variance < 2e4 && total < 16;
     }
-    bool is_thin = 10 * work->nodes.deep_count < work->nodes.node_count;
-    return degree == 1 || (is_thin ? variance < 300 && total < 8 : variance < 1e5 && total < 12);
+    return degree == 1 || (is_thin(work) ? variance < 300 && total < 8 : variance < 1e5 && total < 12);
 }
 
-/* Where the nodes alone will not do, the conditions at other crossings join the fit, and then the degree falls. */
-static void solve_ghosts(fit *work, const conditions *given, const fitted_cuts *own, ghost_sum *sum) {
+/*
+ * Where the nodes alone will not do, the patch grows to that of the highest degree, the conditions at other crossings
+ * join the fit, the weights flatten, and then the degree falls.
+ */
+static void solve_ghosts(fit *work, const conditions *given, const fitted_cuts *own, int degree, ghost_sum *sum) {
     ghost_functionals made;
-    int degree = work->degree;
+    gather_around(work, given, own, degree);
     if (work->nodes.node_count >= 3 * fit_terms(degree)) {
         fit_factor(work, NULL);
         whiten_all(work, given, own, &made);
@@ -105,6 +117,16 @@ static void solve_ghosts(fit *work, const conditions *given, const fitted_cuts *
             return;
         }
     }
+    if (degree < FIT_DEGREE) {
+        degree = FIT_DEGREE;
+        gather_around(work, given, own, degree);
+    }
+    fit_factor(work, given);
+    whiten_all(work, given, own, &made);
+    if (try_degree(work, degree, &made, own->count, sum)) {
+        return;
+    }
+    work->falloff = is_thin(work) ? work->falloff : FIT_FLAT;
     fit_factor(work, given);
     whiten_all(work, given, own, &made);
     while (!try_degree(work, degree, &made, own->count, sum)) {
@@ -114,13 +136,13 @@ static void solve_ghosts(fit *work, const conditions *given, const fitted_cuts *
 
 bool fitted_ghosts(fit *work, const conditions *given, const fitted_cuts *own, int degree, const node_set *nodes,
                    sparse_chunk *rows, sparse_chunk *data, double *centre) {
-    gather_around(work, given, own, degree);
+    double node_weights[FIT_NODES];
+    ghost_sum sum = {.node_weights = node_weights};
+    solve_ghosts(work, given, own, degree, &sum);
     if (!sparse_make_room(rows, (size_t)work->nodes.node_count + 1) ||
-        !sparse_make_room(data, FIT_CONDITIONS + DIRECTIONS)) {
+        !sparse_make_room(data, (size_t)work->condition_count + DIRECTIONS)) {
         return false;
     }
-    ghost_sum sum = {.node_weights = rows->values + rows->used};
-    solve_ghosts(work, given, own, &sum);
     /* The node's own weight is what makes a constant come out exactly. */
     double own_weight = own->count;
     for (int at = 0; at < own->count + work->condition_count; at++) {

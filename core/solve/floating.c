@@ -129,13 +129,13 @@ static bae_status weigh_data(const execution *job, balance *sums) {
         int smooth = 0;
         for (int slot = 0; slot < 4; slot++) {
             uint32_t vertex = mesh->quads[at][slot];
-            smooth += !mesh->vertices[vertex].is_sharp;
+            smooth += !plan->skin.has_edges || !mesh->vertices[vertex].is_sharp;
             gap += around[vertex][0] / around[vertex][1] - g;
         }
         balance *sum = &sums[plan->rule.parts.of_cut[at]];
         sum->inflow += area * g;
         sum->scale += fabs(area * g);
-        sum->doubt += smooth == 4 ? fabs(area * gap) / 4 : 0;
+        sum->doubt += smooth == 4 ? fabs(area * gap) / 2 : 0;
     }
     memory_free(around);
     return BAE_OK;

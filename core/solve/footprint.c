@@ -48,12 +48,14 @@ double footprint_bytes(const census *counts, const settings *choice, int threads
     bool is_direct = choice->method == BAE_METHOD_DIRECT || choice->method == BAE_METHOD_FINITE_BOX;
     double nodes = size[0] * size[1] * size[2], unknowns = (is_direct ? 1.6 : 0.8) * counts->cuts + 1;
     double flags_and_sets = nodes + 0.6 * (size[0] + 64) * size[1] * size[2] + 48 * size[1] * size[2];
-    double load_and_solution = 16 * counts->inside;
-    double rows = counts->cuts * (64 + 12 * choice->order) + unknowns * (choice->precondition ? 240 : 80) +
-                  (method_is_papers(choice->method) ? 100 * unknowns : 0);
+    double load_and_solution = (choice->exterior ? 32 : choice->gives_derivatives ? 24 : 16) * counts->inside;
+    double second_kernel = choice->exterior && choice->order == 4 ? 12 * nodes : 0;
+    double rows = counts->cuts * (160 + 12 * choice->order) + unknowns * (choice->precondition ? 240 : 80) +
+                  (method_is_papers(choice->method) ? 100 * unknowns : 0) +
+                  (choice->gives_derivatives ? (choice->order == 4 ? 2000 : 700) * unknowns + 100 * counts->cuts : 0);
     double basis = 8 * unknowns * (double)(footprint_cycle_length(choice, unknowns) + 10);
-    return summation_bytes(size, choice->summation, threads) + flags_and_sets + load_and_solution + rows + basis +
-           (4 << 20);
+    return summation_bytes(size, choice->summation, threads) + flags_and_sets + load_and_solution + second_kernel +
+           rows + basis + (4 << 20);
 }
 
 /*

@@ -25,7 +25,7 @@ void fit_gather(fit *work, const conditions *given, const int anchor[3], int deg
         patch_add_in_sight(given->lookup, given->normals, &work->nodes);
     }
     /* Nodes that no edge ties to the rest must lean on it, not on their own values. */
-    work->falloff = work->nodes.sighted_count > 0 ? 0.15 : 1;
+    work->falloff = work->nodes.sighted_count > 0 ? FIT_FLAT : 1;
 }
 
 functional fit_functional(const double point[3], double a, const double b[3]) {

@@ -14,6 +14,8 @@
 #include "surface/patch.h"
 
 enum { FIT_DEGREE = 4, FIT_TERMS = 35, FIT_WIDTH = 40, FIT_CONDITIONS = 128 };
+/* The falloff of weights for a fit that must lean on many nodes. It is 1 otherwise. */
+#define FIT_FLAT 0.05
 enum { FIT_NODES = PATCH_SIDE * PATCH_SIDE * PATCH_SIDE };
 
 typedef struct {

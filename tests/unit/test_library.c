@@ -10,6 +10,8 @@
 static const trial SMALL[] = {
     {TORUS, .exact = WAVE, .sigma = 2, .n = 11},
     {TORUS, .exact = WAVE, .n = 11, .method = BAE_METHOD_DOUBLE_LAYER},
+    {CUBE, .exact = "x*y", .n = 7, .parts = {{BAE_NEUMANN, .where = "x > 0"}, {BAE_NEUMANN, .where = NULL}}},
+    {BALL, .g = "1", .n = 7, .exterior = true, .far_field = "x", .parts = {{BAE_ROBIN, "z > 0", .alpha = "1"}}},
     {TORUS, .exact = WAVE, .n = 11, .method = BAE_METHOD_FINITE_BOX},
     {TORUS, .exact = WAVE, .n = 11, .method = BAE_METHOD_DIRECT, .summation = BAE_SUMMATION_FREE_SPACE},
     {TORUS, .exact = WAVE, .n = 11, .method = BAE_METHOD_SINGLE_LAYER, .summation = BAE_SUMMATION_DIRECT,
@@ -186,7 +188,8 @@ static void a_refusal_for_memory_names_an_n_that_fits(void **state) {
     const trial kinds[] = {{TORUS, .order = 4},
                            {GYROID, .order = 4},
                            {TORUS, .summation = BAE_SUMMATION_FREE_SPACE},
-                           {BALL, .method = BAE_METHOD_FINITE_BOX}};
+                           {BALL, .method = BAE_METHOD_FINITE_BOX},
+                           {TORUS, .parts = {{BAE_ROBIN, .alpha = "1"}}}};
     const size_t limit = (size_t)24 << 20;
     bae_context_set_memory_limit(trial_context(), limit);
     for (size_t at = 0; at < COUNT(kinds); at++) {

@@ -35,6 +35,16 @@ bae_status trial_build(trial given, bae_problem **problem, bae_error *error) {
     TRY(given.n ? bae_problem_set_resolution(made, given.n, error) : BAE_OK);
     TRY(given.order ? bae_problem_set_order(made, given.order, error) : BAE_OK);
     TRY(given.max_iterations ? bae_problem_set_max_iterations(made, given.max_iterations, error) : BAE_OK);
+    for (const trial_part *part = given.parts;
+         part < given.parts + COUNT(given.parts) && (part->condition || part->where); part++) {
+        const char *terms[BAE_PART_TERM_COUNT] = {part->where, part->g, part->alpha, part->beta};
+        TRY(bae_problem_add_part(made, NULL, part->condition, error));
+        for (bae_part_term term = 0; term < BAE_PART_TERM_COUNT; term++) {
+            TRY(terms[term] ? bae_problem_set_part_term(made, term, terms[term], error) : BAE_OK);
+        }
+    }
+    TRY(bae_problem_set_exterior(made, given.exterior, error));
+    TRY(given.far_field ? bae_problem_set_far_field(made, given.far_field, error) : BAE_OK);
     TRY(bae_problem_set_method(made, given.method, error));
     TRY(bae_problem_set_summation(made, given.summation, error));
     return bae_problem_set_precondition(made, !given.plain, error);

@@ -9,14 +9,21 @@
 #define TORUS "(sqrt(x^2+y^2) - 0.6)^2 + z^2 - 0.09"
 #define HOLLOW_BALL "max(x^2+y^2+z^2 - 1, 0.25 - (x-0.2)^2 - y^2 - z^2)"
 #define CUBE "max(abs(x), abs(y), abs(z)) - 0.5"
-#define TILTED_CUBE                                                                                                    \
-    "a = cos(0.4)*x - sin(0.4)*y; b = sin(0.4)*x + cos(0.4)*y;"                                                        \
-    "max(abs(a), abs(cos(0.3)*b - sin(0.3)*z), abs(sin(0.3)*b + cos(0.3)*z)) - 0.6"
+/* a, b and c are axes that no grid line follows. */
+#define TILT                                                                                                           \
+    "a = cos(0.4)*x - sin(0.4)*y; d = sin(0.4)*x + cos(0.4)*y; b = cos(0.3)*d - sin(0.3)*z; c = sin(0.3)*d + "         \
+    "cos(0.3)*z;"
+#define TILTED_CUBE TILT "max(abs(a), abs(b), abs(c)) - 0.6"
 #define GYROID "max(x^2+y^2+z^2 - 1, abs(sin(6*x)*cos(6*y) + sin(6*y)*cos(6*z) + sin(6*z)*cos(6*x)) - 0.5)"
 #define WAVE "sin(3*x+1)*cos(2*y)*exp(z)"
 
 /* u at the centre of the unit cube for f = 1, from its Fourier series. */
 #define CUBE_CENTRE 0.056212829829435
+
+typedef struct {
+    bae_condition condition;
+    const char *where, *g, *alpha, *beta;
+} trial_part;
 
 /* What is zero or NULL keeps the library's default. */
 typedef struct {
@@ -26,6 +33,9 @@ typedef struct {
     bae_method method;
     bae_summation summation;
     bool plain; /* no preconditioner */
+    bool exterior;
+    const char *far_field;
+    trial_part parts[3]; /* up to the first that is all zeros */
 } trial;
 
 /* One context for the whole test program. */
