@@ -44,7 +44,8 @@ static bool add_line(const closure *c, size_t cut_index, uint32_t own, int step,
         return false;
     }
     line_stencil line;
-    line_stencil_find(c->region, c->given->robin, cut_index, c->order, &line);
+    /* A slope costs a degree. */
+    line_stencil_find(c->region, c->given->robin, cut_index, c->order + !gives_value(c, cut_index), &line);
     bool is_short = line.count == line.nodes + 2;
     if (is_short && !stays_on_line(c, line.far_cut)) {
         return false;
@@ -86,7 +87,8 @@ static bool add_cuts(closure *c, int thread, size_t *next, sparse_chunk *rows, s
     }
     if (left.count > 0) {
         c->fits[thread] = c->fits[thread] ? c->fits[thread] : ALLOCATE(fit, 1);
-        if (!c->fits[thread] || !fitted_ghosts(c->fits[thread], c->given, &left, c->order, unknowns, rows, data, centre)) {
+        if (!c->fits[thread] ||
+            !fitted_ghosts(c->fits[thread], c->given, &left, c->order, unknowns, rows, data, centre)) {
             return false;
         }
         for (int at = 0; at < c->fits[thread]->nodes.sighted_count; at++) {
@@ -137,7 +139,8 @@ static bae_status build_chunk(void *shared, size_t index, int thread) {
     return BAE_OK;
 }
 
-bae_status cut_edge_build(const conditions *given, pieces *parts, double s, int order, task *call, boundary_system *system) {
+bae_status cut_edge_build(const conditions *given, pieces *parts, double s, int order, task *call,
+                          boundary_system *system) {
     const domain *region = given->lookup->region;
     *system = (boundary_system){.reach = given->robin ? PATCH_REACH : order - 1};
     node_set *unknowns = &system->unknowns;

@@ -144,11 +144,11 @@ static bae_status build_chunk(void *shared, size_t index, int thread) {
         double diagonal = add_row(work, system->unknowns.nodes[i], rows, data);
         sparse_end_row(rows);
         sparse_end_row(data);
-        if (work->kind == LAYER_DIRECT) {
+        if (spread && work->kind == LAYER_DIRECT) {
             system->diagonal[i] = diagonal * scale;
             add_outer_stencil(work, system->unknowns.nodes[i], scale, spread);
             sparse_end_row(spread);
-        } else if (work->kind == LAYER_DOUBLE) {
+        } else if (spread) {
             add_dipoles(work, system->unknowns.nodes[i], spread);
             sparse_end_row(spread);
         }

@@ -54,7 +54,7 @@ void line_stencil_weights(const line_stencil *line, double x, double weights[LIN
     }
 }
 
-/* Gauss–Jordan with row exchanges, on at most five unknowns. */
+/* Gauss–Jordan with row exchanges, on at most six unknowns. */
 void line_stencil_robin_weights(const line_stencil *line, const double robin[2], double x,
                                 double weights[LINE_MAX_DEGREE + 1]) {
     enum { MOST = LINE_MAX_DEGREE + 1 };
@@ -66,8 +66,10 @@ void line_stencil_robin_weights(const line_stencil *line, const double robin[2],
                                                          : a > line->nodes && a < n ? robin[1]
                                                                                     : INFINITY;
         double power = 1, lower = 0;
-        for (int p = 0; p < n; p++, lower = power, power *= at) {
+        for (int p = 0; p < n; p++) {
             rows[p][a] = isinf(own) ? power : own * power + (a == 0 ? p : -p) * lower;
+            lower = power;
+            power *= at;
         }
     }
     for (int a = 0; a < n; a++) {

@@ -119,8 +119,9 @@ functional fit_project(const fit *work, const domain *region, const double *u, c
             int i = __builtin_ctz(left) - PATCH_REACH;
             int64_t offset = domain_offset(region, anchor[0] + i, anchor[1] + row->j, anchor[2] + row->k);
             double term = *weight++ * (offset >= 0 ? u[offset] : NAN);
-            for (int n = 0; n <= FIT_DEGREE; n++, term *= i) {
+            for (int n = 0; n <= FIT_DEGREE; n++) {
                 sums[n] += term;
+                term *= i;
             }
         }
         functional across = fit_functional((double[]){1, row->j, row->k}, 1, NULL);

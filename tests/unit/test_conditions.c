@@ -11,9 +11,9 @@
 
 static double observed_order(trial given) {
     given.half_box = 1.1;
-    given.n = 43;
+    given.n = given.order == 4 ? 47 : 23;
     double coarse = trial_error(given);
-    given.n = 87;
+    given.n = 2 * given.n + 1;
     return log2(coarse / trial_error(given));
 }
 

@@ -102,7 +102,7 @@ static void p_annihilates_particular_solutions(void **state) {
         potentials(&work, LAYER_DIRECT, p);
         uint64_t seed = 9;
         double particular[MOST] = {0};
-        for (int16_t at = 0; at < 9 * 8 * 8; at++) {
+        for (int at = 0; at < 9 * 8 * 8; at++) {
             grid_node node = {{(int16_t)(at % 9), (int16_t)(at / 9 % 8), (int16_t)(at / 72)}};
             bool inside = domain_offset(&work.region, node.at[0], node.at[1], node.at[2]) >= 0;
             double f = inside ? random_between(&seed, 0, 1) : 0;
