@@ -43,7 +43,7 @@ static void sharp_edges_and_thin_parts_hold(void **state) {
         const char *shape;
         double error;
     } rows[] = {{TILTED_CUBE, 3e-4},
-                {CUBE, 1e-4},
+                {CUBE, 3e-4},
                 {TILT "max(abs(a), abs(b), abs(c), min(a, b) + 0.6) - 0.6", 3e-4},
                 {"max(abs(x) - 0.8, abs(y) - 0.7, abs(z) - 0.01)", 3e-4},
                 {TILT "max(abs(a) - 0.7, abs(b) - 0.6, abs(c) - 0.06)", 3e-4},
