@@ -1,36 +1,19 @@
 """How long the daemon takes to compute a full table on one core, and to start with its default tables."""
-import contextlib
-import http.client
 import json
-import subprocess
-import tempfile
 import time
-from collections.abc import Iterator
 
-from harness import BAE, print_table
+from harness import print_table
+from service import daemon
 
 EXTENT = 256
 N = EXTENT - 15
 
 
-@contextlib.contextmanager
-def daemon() -> Iterator[int]:
-    """A fresh daemon's port on 127.0.0.1."""
-    with tempfile.TemporaryDirectory() as data:
-        command = [BAE, "serve", "--listen", "127.0.0.1:0", "--data", data]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
-            try:
-                assert process.stdout
-                yield int(process.stdout.readline().rpartition(":")[2])
-            finally:
-                process.terminate()
-
-
 def table_seconds(s: float) -> float:
-    with daemon() as port, contextlib.closing(http.client.HTTPConnection("127.0.0.1", port)) as link:
+    with daemon() as server:
         began = time.perf_counter()
-        link.request("POST", "/v1/tables", json.dumps({"sigma": s, "N": N, "side": N + 1}))
-        table = json.load(link.getresponse())
+        server.link.request("POST", "/v1/tables", json.dumps({"sigma": s, "N": N, "side": N + 1}))
+        table = json.load(server.link.getresponse())
         seconds = time.perf_counter() - began
     assert (table["s"], table["extent"], table["hits"]) == (s, EXTENT, 0), table
     return seconds
