@@ -11,6 +11,8 @@ enum {
     LIMIT_ITERATIONS = 100000,
     /* Direct summation and plain GMRES are for study. Past this estimate, the quick ways give the same answer. */
     LIMIT_SLOW_SECONDS = 1800,
+    /* Freed blocks are kept for reuse while all blocks together stay within this: enough for a solve at N = 255. */
+    LIMIT_POOL_BYTES = 256 * 1024 * 1024,
     /* Entries are found by walking a list. */
     LIMIT_CACHE_ENTRIES = 4096,
     /* Pinned entries never leave, so they may take only a part of that list. */

@@ -2,8 +2,9 @@
 
 #include <stdatomic.h>
 #include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
+
+#include "base/pool.h"
 
 /* A block's size stands in a header of one cache line. */
 enum { HEADER = 64 };
@@ -18,9 +19,11 @@ static bool told_to_fail(void) {
 
 void *memory_allocate(size_t count, size_t size) {
     size_t bytes = 0;
-    void *start = NULL;
-    if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX - HEADER || told_to_fail() ||
-        posix_memalign(&start, HEADER, bytes + HEADER) != 0) {
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX / 4 || told_to_fail()) {
+        return NULL;
+    }
+    void *start = pool_take(bytes + HEADER, atomic_load(&live_bytes));
+    if (!start) {
         return NULL;
     }
     memcpy(start, &bytes, sizeof bytes);
@@ -37,8 +40,7 @@ void memory_free(void *block) {
     char *start = (char *)block - HEADER;
     size_t bytes = 0;
     memcpy(&bytes, start, sizeof bytes);
-    atomic_fetch_sub(&live_bytes, bytes);
-    free(start);
+    pool_give(start, bytes + HEADER, atomic_fetch_sub(&live_bytes, bytes) - bytes);
 }
 
 void *memory_zeroed(size_t count, size_t size) {

@@ -3,6 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+#if defined(__AVX512F__)
+#include <immintrin.h>
+#endif
+
 enum { MOST_CANDIDATES = BLOCK_SPAN * BLOCK_SPAN * BLOCK_SPAN, RINGS = 256 };
 
 static int choose(const node_set *unknowns, grid_node cell, int side, uint32_t members[BLOCK_SIZE]) {
@@ -145,6 +149,41 @@ static void gather_sources(const near_field *near, const uint32_t members[BLOCK_
     }
 }
 
+/* Gives each target of the block's rows a slot, and lists the slot of each entry. Gives the number of slots. */
+static int assign_slots(const near_field *near, near_field_scratch *scratch, const uint32_t *members, int count,
+                        int32_t origin) {
+    const boundary_system *system = near->system;
+    uint16_t *restrict slot_of = scratch->slots + near->centre, *restrict entry = scratch->entries, used = 0;
+    for (int a = 0; a < count; a++) {
+        sparse_row row = sparse_get(&system->rows, members[a]);
+        for (size_t at = 0; at < row.count; at++) {
+            /* Without a branch, which would be taken at random. */
+            const int32_t place = near->places[row.columns[at]] - origin;
+            const uint16_t known = slot_of[place];
+            scratch->places[used] = place;
+            used += known == 0;
+            *entry++ = slot_of[place] = known ? known : used;
+        }
+    }
+    for (int slot = 0; slot < used; slot++) {
+        slot_of[scratch->places[slot]] = 0;
+    }
+    return used;
+}
+
+static inline void look_up(const float *restrict green, const int32_t *restrict places, float *restrict out) {
+#if defined(__AVX512F__)
+    for (int b = 0; b < BLOCK_SIZE; b += 16) {
+        _mm512_storeu_ps(out + b, _mm512_i32gather_ps(_mm512_loadu_si512(places + b), green, 4));
+    }
+#else
+#pragma GCC unroll 32
+    for (int b = 0; b < BLOCK_SIZE; b++) {
+        out[b] = green[places[b]];
+    }
+#endif
+}
+
 /* A block of D + R G E. Its rows share most of their targets, so each target's potentials are looked up once. */
 static void fill_near_field(void *shared, int thread, const uint32_t members[BLOCK_SIZE], int count,
                             block_matrix matrix) {
@@ -154,29 +193,24 @@ static void fill_near_field(void *shared, int thread, const uint32_t members[BLO
     int32_t origin = near_field_place(near, system->unknowns.nodes[members[0]]);
     source_layers layers;
     gather_sources(near, members, count, origin, &layers);
-
-    uint16_t *slot_of = scratch->slots + near->centre, used = 0;
+    const int used = assign_slots(near, scratch, members, count, origin);
+    for (int l = 0; l < layers.count; l++) {
+        for (int slot = 0; slot < used; slot++) {
+            float found[BLOCK_SIZE], *potential = scratch->potentials[slot];
+            look_up(near->green + near->centre - scratch->places[slot], layers.place[l], found);
+#pragma omp simd
+            for (int b = 0; b < BLOCK_SIZE; b++) {
+                potential[b] = (l > 0 ? potential[b] : 0) + layers.weight[l][b] * found[b];
+            }
+        }
+    }
+    const uint16_t *entry = scratch->entries;
     for (int a = 0; a < count; a++) {
         sparse_row row = sparse_get(&system->rows, members[a]);
         float sum[BLOCK_SIZE] = {0};
         for (size_t at = 0; at < row.count; at++) {
-            int32_t place = near_field_place(near, system->targets.nodes[row.columns[at]]) - origin;
-            if (slot_of[place] == 0) {
-                float *restrict potential = scratch->potentials[used];
-                const float *restrict green = near->green + near->centre + place;
-                for (int b = 0; b < BLOCK_SIZE; b++) {
-                    potential[b] = layers.weight[0][b] * green[-layers.place[0][b]];
-                }
-                for (int l = 1; l < layers.count; l++) {
-                    for (int b = 0; b < BLOCK_SIZE; b++) {
-                        potential[b] += layers.weight[l][b] * green[-layers.place[l][b]];
-                    }
-                }
-                scratch->places[used] = place;
-                slot_of[place] = ++used;
-            }
-            const float *potential = scratch->potentials[slot_of[place] - 1], weight = (float)row.values[at];
-#pragma omp simd
+            const float *potential = scratch->potentials[*entry++ - 1], weight = (float)row.values[at];
+#pragma GCC unroll 32
             for (int b = 0; b < BLOCK_SIZE; b++) {
                 sum[b] += weight * potential[b];
             }
@@ -184,9 +218,35 @@ static void fill_near_field(void *shared, int thread, const uint32_t members[BLO
         memcpy(matrix[a], sum, sizeof sum);
         matrix[a][a] += system->diagonal ? (float)(near->gain * system->diagonal[members[a]]) : 0.0F;
     }
-    for (uint16_t slot = 0; slot < used; slot++) {
-        slot_of[scratch->places[slot]] = 0;
+}
+
+/* e^(−decay·r)/r, with the exponential as (1 + x/16)⁻¹⁶. */
+static inline float screened(float decay, float squared) {
+    float r = sqrtf(squared), growth = 1 + decay * r / 16;
+    growth = growth < 8 ? growth * growth : 64;
+    growth *= growth;
+    growth *= growth;
+    return 1 / (r * growth * growth);
+}
+
+/* A periodic G is modelled by its nearest images. The others add a smooth term, which costs GMRES little. */
+static void couple_groups(const coarse_groups *rows, int count, const coarse_groups *columns, const int period[2],
+                          float decay, block_matrix matrix) {
+    const float images = period[0] > 0 ? 1.0F : 0.0F, along_x = (float)period[0], along_y = (float)period[1];
+    for (int a = 0; a < count; a++) {
+#pragma omp simd
+        for (int b = 0; b < BLOCK_SIZE; b++) {
+            float x = fabsf(rows->centre[0][a] - columns->centre[0][b]),
+                  y = fabsf(rows->centre[1][a] - columns->centre[1][b]);
+            float z = rows->centre[2][a] - columns->centre[2][b],
+                  rest = z * z + rows->softening[a] + columns->softening[b];
+            float far_x = (along_x - x) * (along_x - x), far_y = (along_y - y) * (along_y - y);
+            float mirrored = screened(decay, x * x + far_y + rest) - screened(decay, far_x + y * y + rest) -
+                             screened(decay, far_x + far_y + rest);
+            matrix[a][b] =
+                (screened(decay, x * x + y * y + rest) + images * mirrored) * columns->charge[b] / (float)(4 * M_PI);
+        }
     }
 }
 
-const block_table KERNEL_NAME(block_kernels) = {choose, invert, apply, fill_near_field};
+const block_table KERNEL_NAME(block_kernels) = {choose, invert, apply, fill_near_field, couple_groups};

@@ -6,6 +6,11 @@
 #include "boundary/block_inverse.h"
 #include "boundary/near_field.h"
 
+/* Groups of the coarse correction, one in each lane. */
+typedef struct {
+    float centre[3][BLOCK_SIZE], softening[BLOCK_SIZE], charge[BLOCK_SIZE];
+} coarse_groups;
+
 typedef struct {
     /* The cell's unknowns, then the nearest others; the rest of `members` repeats the first. Gives their count. */
     int (*choose)(const node_set *unknowns, grid_node cell, int side, uint32_t members[BLOCK_SIZE]);
@@ -14,6 +19,9 @@ typedef struct {
     /* The rows of blocks first..end-1 of y = factor · M x. */
     void (*apply)(const block_inverse *inverse, size_t first, size_t end, double factor, const double *x, double *y);
     block_filler fill_near_field;
+    /* The first `count` rows of K diag(c); see coarse.h. `period` is the summation's, and `decay` is √s. */
+    void (*couple_groups)(const coarse_groups *rows, int count, const coarse_groups *columns, const int period[2],
+                          float decay, block_matrix matrix);
 } block_table;
 
 KERNEL_DECLARE(block_table, block_kernels);

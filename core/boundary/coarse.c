@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "boundary/block_kernels.h"
 #include "linalg/dense.h"
 
 /* Nodes a side of the first level's cells, cells a side of each later level's, and the most groups to factor. */
@@ -36,32 +37,27 @@ struct coarse_level {
     coarse_level *next;
 };
 
-static float screened(const coarse_level *level, float squared) {
-    float r = sqrtf(squared);
-    return (level->decay > 0 ? expf(-fminf(level->decay * r, 30)) : 1) / r;
-}
-
-/* A periodic G is modelled by its nearest images. The others add a smooth term, which costs GMRES little. */
-static double model_entry(const coarse_level *level, size_t a, size_t b) {
-    const cloud *p = &level->clouds[a], *q = &level->clouds[b];
-    float x = (float)fabs(p->centre[0] - q->centre[0]), y = (float)fabs(p->centre[1] - q->centre[1]);
-    /* The constant makes the kernel of a lone node with itself about G(0). */
-    float rest = (float)(0.1 + SOFTENING * (p->variance + q->variance) + pow(p->centre[2] - q->centre[2], 2));
-    float kernel = screened(level, x * x + y * y + rest);
-    if (level->period[0] > 0) {
-        float far_x = (float)level->period[0] - x, far_y = (float)level->period[1] - y;
-        kernel += screened(level, x * x + far_y * far_y + rest) - screened(level, far_x * far_x + y * y + rest) -
-                  screened(level, far_x * far_x + far_y * far_y + rest);
+static void put_group(const coarse_level *level, size_t group, int lane, coarse_groups *lanes) {
+    const cloud *own = &level->clouds[group];
+    for (int axis = 0; axis < 3; axis++) {
+        lanes->centre[axis][lane] = (float)own->centre[axis];
     }
-    return kernel / (4 * M_PI) * level->charge[b] + (a == b ? SELF_TERM : 0);
+    /* The constant makes the kernel of a lone node with itself about G(0). */
+    lanes->softening[lane] = (float)(0.05 + SOFTENING * own->variance);
+    lanes->charge[lane] = (float)level->charge[group];
 }
 
 static void fill_block(void *shared, int thread, const uint32_t members[BLOCK_SIZE], int count, block_matrix matrix) {
     (void)thread;
+    const coarse_level *level = shared;
+    coarse_groups lanes = {0};
+    for (int b = 0; b < BLOCK_SIZE; b++) {
+        put_group(level, members[b], b, &lanes);
+        lanes.charge[b] = b < count ? lanes.charge[b] : 0;
+    }
+    KERNEL_PICK(block_kernels)->couple_groups(&lanes, count, &lanes, level->period, level->decay, matrix);
     for (int a = 0; a < count; a++) {
-        for (int b = 0; b < count; b++) {
-            matrix[a][b] = (float)model_entry(shared, members[a], members[b]);
-        }
+        matrix[a][a] += (float)SELF_TERM;
     }
 }
 
@@ -96,14 +92,30 @@ static void merge_groups(coarse_level *level, const coarse_input *input, const c
     }
 }
 
+static void fill_tile(coarse_level *level, size_t top, size_t left) {
+    const size_t n = level->groups.count;
+    coarse_groups rows, columns;
+    block_matrix tile;
+    for (size_t lane = 0; lane < BLOCK_SIZE; lane++) {
+        put_group(level, (top + lane) % n, (int)lane, &rows);
+        put_group(level, (left + lane) % n, (int)lane, &columns);
+    }
+    KERNEL_PICK(block_kernels)->couple_groups(&rows, BLOCK_SIZE, &columns, level->period, level->decay, tile);
+    for (size_t b = left; b < n && b < left + BLOCK_SIZE; b++) {
+        for (size_t a = top; a < n && a < top + BLOCK_SIZE; a++) {
+            level->factors.entries[b * n + a] = tile[a - top][b - left] + (a == b ? SELF_TERM : 0);
+        }
+    }
+}
+
 static bae_status factor_model(coarse_level *level) {
     size_t n = level->groups.count;
     if (!dense_begin(&level->factors, (int)n)) {
         return BAE_OUT_OF_MEMORY;
     }
-    for (size_t b = 0; b < n; b++) {
-        for (size_t a = 0; a < n; a++) {
-            level->factors.entries[b * n + a] = model_entry(level, a, b);
+    for (size_t top = 0; top < n; top += BLOCK_SIZE) {
+        for (size_t left = 0; left < n; left += BLOCK_SIZE) {
+            fill_tile(level, top, left);
         }
     }
     if (!dense_factor(&level->factors)) {

@@ -12,6 +12,7 @@ enum { NEAR_FIELD_MOST_SOURCES = 7 };
 typedef struct {
     uint16_t *slots; /* over the cube: 0, or one more than the target's place in the two arrays below */
     int32_t *places;
+    uint16_t *entries; /* the slot of each entry of a block's rows */
     float (*potentials)[BLOCK_SIZE];
 } near_field_scratch;
 
@@ -20,6 +21,7 @@ typedef struct {
     double gain;          /* every entry is multiplied by this, to be near 1 at any s */
     int32_t side, centre; /* of the cube */
     float *green;         /* G on a cube around the origin, so that an entry is one subtraction away */
+    int32_t *places;      /* of the system's targets */
     near_field_scratch *scratch;
     int threads;
 } near_field;

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/pool.h"
 #include "green/fft.h"
 
 #define DEFAULT_CACHE_BYTES ((size_t)512 << 20)
@@ -27,6 +28,7 @@ void bae_context_destroy(bae_context *context) {
     if (context) {
         cache_destroy(context->store);
         memory_free(context);
+        pool_drain();
     }
 }
 

@@ -24,7 +24,8 @@ static census census_scaled(const census *counts, double ratio) {
 
 size_t footprint_cycle_length(const settings *choice, double unknowns) {
     if (choice->precondition && !method_is_papers(choice->method)) {
-        return 30;
+        /* Thin parts with flux conditions have many slow modes, which a restart would forget. */
+        return choice->gives_derivatives ? 80 : 30;
     }
     /* Slow convergence suffers from restarts, so take what 1 GiB holds. */
     return (size_t)fmax(60, fmin(choice->precondition ? 200 : 1500, GIB / 8 / unknowns));
