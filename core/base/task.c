@@ -108,14 +108,20 @@ static void take_indices(loop *work, int thread) {
     }
 }
 
+static int threads_now(const task *call) {
+    int allowed = call->monitor.threads_now ? call->monitor.threads_now(call->monitor.user) : call->threads;
+    return allowed < 1 ? 1 : allowed > call->threads ? call->threads : allowed;
+}
+
 bae_status task_for_until(task *call, double until, size_t count, task_body body, void *shared) {
     double span = call->stage_high - call->stage_low;
     double from = span > 0 ? (call->progress.fraction - call->stage_low) / span : 0;
     loop work = {call, count, body, shared, from, fmax(until, from), 0, BAE_OK};
-    if (call->threads == 1 || count < 2) {
+    int threads = threads_now(call);
+    if (threads == 1 || count < 2) {
         take_indices(&work, 0);
     } else {
-#pragma omp parallel num_threads(call->threads)
+#pragma omp parallel num_threads(threads)
         take_indices(&work, omp_get_thread_num());
     }
     return (bae_status)atomic_load(&work.status);

@@ -192,6 +192,8 @@ typedef struct {
     /* Called often, on the calling thread only, so keep it cheap. Return false to cancel. May be NULL. */
     bool (*progress)(void *user, const bae_progress *progress);
     int threads; /* at most this many threads work on the call; 0 means 1 */
+    /* How many of them may work now. Asked before each parallel loop, on the calling thread. May be NULL. */
+    int (*threads_now)(void *user);
 } bae_monitor;
 
 typedef struct bae_plan bae_plan;

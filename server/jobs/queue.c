@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "clock.h"
+#include "jobs/cores.h"
 #include "jobs/machine.h"
 #include "jobs/request.h"
 #include "jobs/runner.h"
@@ -101,7 +102,17 @@ static bool claim_next(job_queue *queue, claimed_job *job) {
     return false;
 }
 
-/* Shows the job as this worker's, and gives the number of threads that it may use. */
+/* Needs the lock. Each job takes up its new share at its next parallel loop. */
+static void share_cores(job_queue *queue) {
+    for (int i = 0, rank = 0; i < queue->worker_count; i++) {
+        if (queue->workers[i].job_id[0] != '\0') {
+            int share = queue->threads > 0 ? queue->threads : cores_share(queue->cores, queue->running, rank++);
+            atomic_store(&queue->workers[i].watch.threads, share);
+        }
+    }
+}
+
+/* Shows the job as this worker's, and gives the most threads that it may ever use. */
 static int take_on(worker *self, const char *id) {
     job_queue *queue = self->queue;
     pthread_mutex_lock(&queue->lock);
@@ -113,15 +124,17 @@ static int take_on(worker *self, const char *id) {
     bool has_ended =
         store_status(queue->store, id, &status, &why) ? status != JOB_RUNNING : why.kind == FAULT_NOT_FOUND;
     atomic_store(&self->watch.stop, has_ended || queue->stopping);
-    int share = queue->cores / ++queue->running;
+    queue->running++;
+    share_cores(queue);
     pthread_mutex_unlock(&queue->lock);
-    return queue->threads > 0 ? queue->threads : (share > 0 ? share : 1);
+    return queue->threads > 0 ? queue->threads : queue->cores;
 }
 
 static void become_idle(worker *self) {
     pthread_mutex_lock(&self->queue->lock);
     self->job_id[0] = '\0';
     self->queue->running--;
+    share_cores(self->queue);
     pthread_mutex_unlock(&self->queue->lock);
 }
 

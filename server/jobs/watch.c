@@ -48,8 +48,17 @@ static bool record_progress(void *user, const bae_progress *progress) {
     return !atomic_load(&watch->stop);
 }
 
+static int current_share(void *user) {
+    job_watch *watch = user;
+    return atomic_load(&watch->threads);
+}
+
 bae_monitor watch_monitor(job_watch *watch, int threads) {
-    return (bae_monitor){.size = sizeof(bae_monitor), .user = watch, .progress = record_progress, .threads = threads};
+    return (bae_monitor){.size = sizeof(bae_monitor),
+                         .user = watch,
+                         .progress = record_progress,
+                         .threads = threads,
+                         .threads_now = current_share};
 }
 
 watch_snapshot watch_take_snapshot(job_watch *watch) {

@@ -133,7 +133,7 @@ static void a_solve_stops_whenever_it_is_told_to(void **state) {
         bae_problem *problem = build(SMALL[at]);
         bae_solution_destroy(trial_solve(SMALL[at]));
         watcher whole = {0};
-        bae_monitor monitor = {sizeof monitor, &whole, watch, 1};
+        bae_monitor monitor = {.size = sizeof monitor, .user = &whole, .progress = watch, .threads = 1};
         bae_solution *solution = NULL;
         assert_int_equal(bae_solve(trial_context(), problem, &monitor, &solution, NULL), BAE_OK);
         assert_true(whole.fraction == 1);
