@@ -229,7 +229,9 @@ static void cut_walls(block_tracer *tracer, int axis, interval slope) {
     for (int lane = 0; lane < tracer->batch.count; lane++) {
         count += approach_of(tracer, &first[lane], lane, &tracer->segments[count]);
     }
-    count = walls_find(&tracer->phi, axis, tracer->segments, list_doubtful_edges(tracer, axis, slope, count));
+    count = list_doubtful_edges(tracer, axis, slope, count);
+    tracer->walls_since_poll += count;
+    count = walls_find(&tracer->phi, axis, tracer->segments, count);
     for (int at = 0; at < count; at++) {
         const segment *line = &tracer->segments[at];
         if (line->tag > WHOLE_EDGE) {

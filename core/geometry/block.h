@@ -18,6 +18,7 @@ typedef struct {
     domain *region; /* its grid is the window; a block writes only the flags that it owns */
 
     cut_list found;
+    int walls_since_poll; /* edges searched for a wall; the caller resets it */
     bool has_undefined;
     double undefined[3]; /* the lowest point where the domain ends in NaN */
 

@@ -1,4 +1,5 @@
 /* A formula's solid on the lattice: threads share tiles, and halve them until intervals decide or blocks remain. */
+#include <stdatomic.h>
 #include <string.h>
 
 #include "base/error.h"
@@ -14,6 +15,9 @@ enum { TILE_BLOCKS = 4, TILE_SIDE = TILE_BLOCKS * BLOCK_SIDE };
 /* A corner or an edge of a resolved shape reaches less than this many steps past its nodes. */
 enum { STRAY_STEPS = 2 };
 
+/* Searching an edge for a wall takes up to a millisecond, where all else about it takes nanoseconds. */
+enum { WALLS_BETWEEN_POLLS = 256 };
+
 /* The part of the stage that is done when the tiles are. */
 #define TILES_PROGRESS 0.8
 
@@ -26,6 +30,7 @@ typedef struct {
     size_t tile_count;
     uint64_t *doubtful;    /* for each tile: its blocks that have no cut, but may hold some surface */
     block_tracer *tracers; /* one for each thread */
+    atomic_bool cancelled;
 } tracing;
 
 static node_range range_at(const lattice *grid, const int begin[3], int side) {
@@ -63,7 +68,16 @@ static void fill_inside(domain *region, const node_range *nodes) {
     }
 }
 
-static bae_status trace_cube(block_tracer *tracer, const int begin[3], int side, uint64_t *doubtful) {
+/* A tile of a wild formula can take seconds. Thread 0 is the caller's, so it may poll, and tells the others. */
+static bae_status poll_within_tile(tracing *work, int thread) {
+    if (thread == 0 && task_progress(work->call, 0) != BAE_OK) {
+        atomic_store(&work->cancelled, true);
+    }
+    return atomic_load(&work->cancelled) ? BAE_CANCELLED : BAE_OK;
+}
+
+static bae_status trace_cube(tracing *work, int thread, const int begin[3], int side, uint64_t *doubtful) {
+    block_tracer *tracer = &work->tracers[thread];
     const lattice *grid = &tracer->region->grid;
     if (begin[0] >= grid->size[0] || begin[1] >= grid->size[1] || begin[2] >= grid->size[2]) {
         return BAE_OK;
@@ -86,11 +100,15 @@ static bae_status trace_cube(block_tracer *tracer, const int begin[3], int side,
         bool is_doubtful = false;
         status = block_trace(tracer, &nodes, &is_doubtful);
         *doubtful |= (uint64_t)is_doubtful << block_bit(begin);
+        if (status == BAE_OK && tracer->walls_since_poll >= WALLS_BETWEEN_POLLS) {
+            tracer->walls_since_poll = 0;
+            status = poll_within_tile(work, thread);
+        }
     }
     for (int child = 0, half = side / 2; half >= BLOCK_SIDE && child < 8 && status == BAE_OK; child++) {
         const int corner[3] = {begin[0] + (child & 1) * half, begin[1] + (child >> 1 & 1) * half,
                                begin[2] + (child >> 2) * half};
-        status = trace_cube(tracer, corner, half, doubtful);
+        status = trace_cube(work, thread, corner, half, doubtful);
     }
     expr_widen(tracer->phi.evaluator);
     return status;
@@ -100,7 +118,7 @@ static bae_status trace_tile(void *shared, size_t tile, int thread) {
     tracing *work = shared;
     int begin[3];
     block_begin(work, tile, 0, begin);
-    return trace_cube(&work->tracers[thread], begin, TILE_SIDE, &work->doubtful[tile]);
+    return trace_cube(work, thread, begin, TILE_SIDE, &work->doubtful[tile]);
 }
 
 /* Whether a node of the finished domain has one of the flags, within some steps of a range of the window. */

@@ -135,6 +135,19 @@ static void each_poll_may_cancel(void **state) {
     specimen_close(&made);
 }
 
+static void a_wild_formula_is_cancelled_within_a_tile(void **state) {
+    (void)state;
+    specimen made;
+    specimen_open(&made, "max(x^2 + y^2 + z^2 - 1, sin(1e9*x*y))");
+    lattice window = cubic_window(1.1, 23);
+    watcher seen = {3, 0};
+    task_start(&made.call, &(bae_monitor){.size = sizeof(bae_monitor), .progress = watch, .user = &seen}, &made.error);
+    assert_int_equal(task_stage(&made.call, "geometry", 1), BAE_OK);
+    assert_int_equal(specimen_trace(&made, window), BAE_CANCELLED);
+    assert_below(seen.fraction, 0.01); /* the window is one tile, whose end would show */
+    specimen_close(&made);
+}
+
 static void a_fine_grid_takes_little_memory(void **state) {
     (void)state;
     specimen made;
@@ -149,9 +162,13 @@ static void a_fine_grid_takes_little_memory(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(shapes_are_shared_and_compared), cmocka_unit_test(threads_do_not_change_the_domain),
-        cmocka_unit_test(threads_do_not_change_an_error), cmocka_unit_test(each_allocation_may_fail),
-        cmocka_unit_test(each_poll_may_cancel),           cmocka_unit_test(a_fine_grid_takes_little_memory),
+        cmocka_unit_test(shapes_are_shared_and_compared),
+        cmocka_unit_test(threads_do_not_change_the_domain),
+        cmocka_unit_test(threads_do_not_change_an_error),
+        cmocka_unit_test(each_allocation_may_fail),
+        cmocka_unit_test(each_poll_may_cancel),
+        cmocka_unit_test(a_fine_grid_takes_little_memory),
+        cmocka_unit_test(a_wild_formula_is_cancelled_within_a_tile),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
