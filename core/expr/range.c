@@ -1,6 +1,7 @@
 #include "expr/range.h"
 
 #include <float.h>
+#include <string.h>
 
 static const enclosure undefined = {{INFINITY, -INFINITY}, true};
 
@@ -25,7 +26,7 @@ static interval corners(double (*apply)(double, double), interval a, interval b)
     return (interval){lesser(lesser(p, q), lesser(r, s)), greater(greater(p, q), greater(r, s))};
 }
 
-interval interval_multiply(interval a, interval b) {
+interval interval_multiply_unbounded(interval a, interval b) {
     return corners(product, a, b);
 }
 
@@ -100,14 +101,33 @@ static bool reaches(interval a, double phase, double period) {
     return floor(last + doubt) >= first - doubt;
 }
 
-static enclosure wave(const tape_step *step, interval a) {
-    if (is_unbounded(a)) {
-        return (enclosure){{-1, 1}, true};
-    }
-    double crest = step->op == OP_SIN ? M_PI_2 : 0;
+static interval compute_wave(tape_op op, interval a) {
+    double crest = op == OP_SIN ? M_PI_2 : 0;
     bool has_crest = reaches(a, crest, 2 * M_PI), has_trough = reaches(a, crest + M_PI, 2 * M_PI);
-    interval ends = has_crest && has_trough ? a : interval_outward(at_ends(step, a));
-    return defined((interval){has_trough ? -1 : greater(ends.low, -1), has_crest ? 1 : lesser(ends.high, 1)});
+    interval ends = has_crest && has_trough ? a : interval_outward(at_ends(&(tape_step){.op = op}, a));
+    return (interval){has_trough ? -1 : greater(ends.low, -1), has_crest ? 1 : lesser(ends.high, 1)};
+}
+
+/* Boxes end on nodes, so a wave along one axis meets the same few arguments again and again. Each thread keeps them. */
+interval interval_wave(tape_op op, interval a) {
+    enum { SLOT_BITS = 9 };
+    static _Thread_local struct {
+        interval argument, value;
+        tape_op op;
+    } known[1 << SLOT_BITS];
+    if (is_unbounded(a)) {
+        return (interval){-1, 1};
+    }
+    uint64_t low = 0, high = 0;
+    memcpy(&low, &a.low, sizeof low);
+    memcpy(&high, &a.high, sizeof high);
+    size_t slot = ((low * 0x9e3779b97f4a7c15U + high * 0xc2b2ae3d27d4eb4fU) >> (64 - SLOT_BITS)) ^ (op == OP_SIN);
+    if (known[slot].op != op || known[slot].argument.low != a.low || known[slot].argument.high != a.high) {
+        known[slot].op = op;
+        known[slot].argument = a;
+        known[slot].value = compute_wave(op, a);
+    }
+    return known[slot].value;
 }
 
 static enclosure of_one(const tape_step *step, interval a) {
@@ -128,7 +148,7 @@ static enclosure of_one(const tape_step *step, interval a) {
         return defined(at_ends(step, a));
     case OP_SIN:
     case OP_COS:
-        return wave(step, a);
+        return (enclosure){interval_wave(step->op, a), is_unbounded(a)};
     case OP_TAN:
         if (is_unbounded(a) || reaches(a, M_PI_2, M_PI)) {
             return (enclosure){INTERVAL_ENTIRE, is_unbounded(a)};

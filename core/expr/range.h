@@ -66,9 +66,20 @@ static inline interval interval_add(interval a, interval b) {
 }
 
 /* 0 times infinity counts as 0. */
-interval interval_multiply(interval a, interval b);
+interval interval_multiply_unbounded(interval a, interval b);
+
+static inline interval interval_multiply(interval a, interval b) {
+    double p = a.low * b.low, q = a.low * b.high, r = a.high * b.low, s = a.high * b.high;
+    if (isnan(p + q + (r + s))) {
+        return interval_multiply_unbounded(a, b);
+    }
+    return (interval){lesser(lesser(p, q), lesser(r, s)) + 0.0, greater(greater(p, q), greater(r, s)) + 0.0};
+}
+
 interval interval_divide(interval a, interval b);
 interval interval_outward(interval a);
+/* OP_SIN or OP_COS. */
+interval interval_wave(tape_op op, interval a);
 
 /* The operands that a step does not have are ignored. */
 enclosure range_of_step(const tape_step *step, const enclosure *a, const enclosure *b, const enclosure *c);

@@ -59,9 +59,9 @@ static interval derivative_of_one(const tape_step *step, interval a, interval va
     case OP_LOG10:
         return reciprocal(scaled(M_LN10, a));
     case OP_SIN:
-        return unary(OP_COS, a);
+        return interval_wave(OP_COS, a);
     case OP_COS:
-        return interval_negate(unary(OP_SIN, a));
+        return interval_negate(interval_wave(OP_SIN, a));
     case OP_TAN:
         return isinf(value.high) ? INTERVAL_ENTIRE : interval_add(one, interval_square(value));
     case OP_ASIN:
@@ -94,10 +94,7 @@ static interval derivative_of_one(const tape_step *step, interval a, interval va
 /* The partial derivatives stay infinite both ways where there may be a pole or a jump. */
 static void partials_of_two(tape_op op, interval a, interval b, interval value, interval partial[2]) {
     partial[0] = partial[1] = INTERVAL_ENTIRE;
-    if (op == OP_ADD || op == OP_SUBTRACT) {
-        partial[0] = one;
-        partial[1] = interval_point(op == OP_ADD ? 1 : -1);
-    } else if (op == OP_MULTIPLY || op == OP_CHAIN) {
+    if (op == OP_MULTIPLY || op == OP_CHAIN) {
         partial[0] = b;
         partial[1] = a;
     } else if (op == OP_DIVIDE && !interval_holds(b, 0)) {
@@ -147,6 +144,14 @@ void slopes_of_step(const tape_step *steps, int s, const enclosure *ranges, inte
         slopes_of_choice(step, ranges, slopes, slope);
         return;
     }
+    if (step->op == OP_ADD || step->op == OP_SUBTRACT) {
+        for (int axis = 0; axis < 3; axis++) {
+            interval second = slopes[step->operand[1]][axis];
+            slope[axis] =
+                interval_add(slopes[step->operand[0]][axis], step->op == OP_ADD ? second : interval_negate(second));
+        }
+        return;
+    }
     interval partial[2] = {zero, zero};
     if (arity == 1) {
         partial[0] = derivative_of_one(step, a->value, ranges[s].value);
@@ -157,6 +162,9 @@ void slopes_of_step(const tape_step *steps, int s, const enclosure *ranges, inte
         bool depends = step->variables & 1U << axis;
         slope[axis] = depends && arity == 0 ? one : zero;
         for (int i = 0; depends && i < arity && i < 2; i++) {
+            if (!(steps[step->operand[i]].variables & 1U << axis) && interval_is_zero(slopes[step->operand[i]][axis])) {
+                continue;
+            }
             /* Rounding can cross a jump even where the operand's exact slope is 0. */
             bool may_jump = partial[i].low == -INFINITY && partial[i].high == INFINITY &&
                             steps[step->operand[i]].variables & 1U << axis;
