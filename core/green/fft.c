@@ -175,11 +175,12 @@ void fft_backward(const fft *plans, const void *frequency, void *space) {
 }
 
 int fft_good_length(int needed) {
-    /* Lengths are an odd factor times a power of two. The cost per node is relative to a pure power. */
+    /* Lengths are an odd factor times a power of two. The measured cost per node is relative to a pure power. Larger
+     * odd factors cost more than they save. */
     static const struct {
         int odd;
         double cost;
-    } families[] = {{1, 1}, {3, 1.1}, {5, 1.1}, {15, 1.1}, {7, 1.25}, {9, 1.3}, {25, 1.2}};
+    } families[] = {{1, 1}, {3, 1.08}, {5, 1.1}};
     int best = 0;
     double lowest = INFINITY;
     for (size_t at = 0; at < sizeof families / sizeof families[0]; at++) {

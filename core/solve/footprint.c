@@ -36,11 +36,11 @@ static double summation_bytes(const double size[3], bae_summation kind, int thre
     double table = 8 * pow(fmax(size[0], fmax(size[1], size[2])) + 3, 3) / 6;
     switch (kind) {
     case BAE_SUMMATION_FREE_SPACE:
-        return (18 + 12) * padded + threads * 40 * plane + table;
+        return (21 + 16) * padded + threads * 40 * plane + table;
     case BAE_SUMMATION_DIRECT:
         return 16 * padded + table;
     default:
-        return 10 * padded + threads * 20 * plane;
+        return 11 * padded + threads * 20 * plane;
     }
 }
 
