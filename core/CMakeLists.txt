@@ -26,3 +26,7 @@ if(kernels AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernels(avx2 -mavx2 -mfma)
   add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma -mprefer-vector-width=512)
 endif()
+
+# GCC packs the two ends of an interval through the stack, and the load then stalls on the two stores.
+set_property(SOURCE expr/bound.c expr/range.c expr/slope.c geometry/block.c geometry/search.c geometry/walls.c
+             APPEND PROPERTY COMPILE_OPTIONS -fno-tree-slp-vectorize)

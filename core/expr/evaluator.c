@@ -109,7 +109,8 @@ static void load_variable(const expr_points *points, expr_variable variable, siz
         return;
     }
     const double *from = variable < EXPR_T ? points->position[variable] : points->normal[variable - EXPR_NX];
-    memcpy(to, from + first, count * sizeof *to);
+    /* Not memcpy, which GCC turns into a string instruction that is slow to start. */
+    memmove(to, from + first, count * sizeof *to);
     /* Leftovers in the idle lanes could send the library functions down their slow paths. */
     for (size_t p = count; p % STRIP_SLACK != 0; p++) {
         to[p] = to[0];

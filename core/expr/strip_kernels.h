@@ -21,7 +21,7 @@ typedef struct {
 
 static inline void strip_copy(strip from, size_t count, double *to) {
     if (!from.is_uniform) {
-        memcpy(to, from.at, count * sizeof *to);
+        memmove(to, from.at, count * sizeof *to);
         return;
     }
     for (size_t i = 0; i < count; i++) {

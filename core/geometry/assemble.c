@@ -1,6 +1,7 @@
 #include "geometry/assemble.h"
 
 #include <limits.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -137,15 +138,17 @@ static void sort_line(cut *cuts, size_t count) {
     }
 }
 
-/* Deals the cuts out to their lines, and sorts each line. */
-static bae_status sort_cuts(domain *region, cut_list *lists, int list_count, const int shift[3]) {
-    const lattice *grid = &region->grid;
-    size_t lines = lattice_line(grid, 0, grid->size[2]), *starts = ZEROED(size_t, lines + 1);
-    region->cuts = ALLOCATE(cut, region->cut_count);
-    if (!starts || !region->cuts) {
-        memory_free(starts);
-        return BAE_OUT_OF_MEMORY;
-    }
+typedef struct {
+    domain *region;
+    size_t *ends; /* of each line's cuts */
+    atomic_size_t twice_cut_count;
+    atomic_bool has_cut_on_node;
+} sorting;
+
+/* Deals the cuts out to their lines. */
+static void deal_cuts(const sorting *work, cut_list *lists, int list_count, const int shift[3]) {
+    const lattice *grid = &work->region->grid;
+    size_t lines = lattice_line(grid, 0, grid->size[2]), *starts = work->ends;
     for (int list = 0; list < list_count; list++) {
         for (size_t at = 0; at < lists[list].count; at++) {
             cut *edge = &lists[list].cuts[at];
@@ -160,30 +163,57 @@ static bae_status sort_cuts(domain *region, cut_list *lists, int list_count, con
     }
     for (int list = 0; list < list_count; list++) {
         for (size_t at = 0; at < lists[list].count; at++) {
-            region->cuts[starts[line_of(grid, &lists[list].cuts[at])]++] = lists[list].cuts[at];
+            work->region->cuts[starts[line_of(grid, &lists[list].cuts[at])]++] = lists[list].cuts[at];
         }
     }
-    for (size_t line = 0, begin = 0; line < lines; begin = starts[line++]) {
-        sort_line(region->cuts + begin, starts[line] - begin);
-    }
-    memory_free(starts);
-    return BAE_OK;
 }
 
-static void flag_cuts(domain *region) {
-    const lattice *grid = &region->grid;
-    const ptrdiff_t strides[3] = {1, grid->size[0], (ptrdiff_t)grid->size[0] * grid->size[1]};
-    for (size_t at = 0; at < region->cut_count; at++) {
-        const cut *edge = &region->cuts[at];
-        uint8_t *flag = region->flags + lattice_index(grid, edge->node[0], edge->node[1], edge->node[2]);
-        *flag |= (uint8_t)(1 << edge->direction);
-        region->twice_cut_count +=
-            flag[direction_sign(edge->direction) * strides[direction_axis(edge->direction)]] != 0;
-    }
+static size_t first_cut(const sorting *work, int j, size_t plane) {
+    size_t line = lattice_line(&work->region->grid, j, (int)plane);
+    return line > 0 ? work->ends[line - 1] : 0;
+}
+
+static uint8_t *flag_of(const domain *region, const cut *edge) {
+    return region->flags + lattice_index(&region->grid, edge->node[0], edge->node[1], edge->node[2]);
 }
 
 static bool ends_on_node(const cut *edge) {
     return edge && edge->theta > 1 - 1e-9;
+}
+
+static bae_status sort_and_flag_plane(void *shared, size_t plane, int thread) {
+    (void)thread;
+    const sorting *work = shared;
+    const domain *region = work->region;
+    for (int j = 0; j < region->grid.size[1]; j++) {
+        size_t begin = first_cut(work, j, plane), end = first_cut(work, j + 1, plane);
+        sort_line(region->cuts + begin, end - begin);
+        for (size_t at = begin; at < end; at++) {
+            *flag_of(region, &region->cuts[at]) |= (uint8_t)(1 << region->cuts[at].direction);
+        }
+    }
+    return BAE_OK;
+}
+
+/* A pass of its own, because it reads the flags of the planes on either side. */
+static bae_status survey_plane(void *shared, size_t plane, int thread) {
+    (void)thread;
+    sorting *work = shared;
+    const lattice *grid = &work->region->grid;
+    const ptrdiff_t strides[3] = {1, grid->size[0], (ptrdiff_t)grid->size[0] * grid->size[1]};
+    size_t twice = 0;
+    bool on_node = false;
+    for (size_t at = first_cut(work, 0, plane), end = first_cut(work, 0, plane + 1); at < end; at++) {
+        const cut *edge = &work->region->cuts[at];
+        ptrdiff_t step = direction_sign(edge->direction) * strides[direction_axis(edge->direction)];
+        twice += flag_of(work->region, edge)[step] != 0;
+        on_node |= ends_on_node(edge);
+    }
+    atomic_fetch_add(&work->twice_cut_count, twice);
+    if (on_node) {
+        atomic_store(&work->has_cut_on_node, true);
+    }
+    return BAE_OK;
 }
 
 /* Whether the domain stops at the far node and starts again right behind it. */
@@ -212,6 +242,18 @@ static void warn_of_seam(const domain *region, task *call) {
     }
 }
 
+static bae_status sort_cuts(sorting *work, cut_list *lists, int list_count, const int shift[3], task *call) {
+    size_t planes = (size_t)work->region->grid.size[2];
+    deal_cuts(work, lists, list_count, shift);
+    TRY(task_for(call, planes, sort_and_flag_plane, work));
+    TRY(task_for(call, planes, survey_plane, work));
+    work->region->twice_cut_count += atomic_load(&work->twice_cut_count);
+    if (atomic_load(&work->has_cut_on_node)) {
+        warn_of_seam(work->region, call);
+    }
+    return BAE_OK;
+}
+
 bae_status domain_assemble(domain *region, cut_list *lists, int list_count, bool crop, task *call) {
     const lattice window = region->grid;
     if (crop) {
@@ -225,8 +267,10 @@ bae_status domain_assemble(domain *region, cut_list *lists, int list_count, bool
         region->cut_count += lists[list].count;
     }
     TRY(gather_lines(region, &window, shift, call));
-    TRY(sort_cuts(region, lists, list_count, shift));
-    flag_cuts(region);
-    warn_of_seam(region, call);
-    return BAE_OK;
+    sorting work = {.region = region, .ends = ZEROED(size_t, lattice_line(&region->grid, 0, region->grid.size[2]) + 1)};
+    region->cuts = ALLOCATE(cut, region->cut_count);
+    bae_status status =
+        work.ends && region->cuts ? sort_cuts(&work, lists, list_count, shift, call) : BAE_OUT_OF_MEMORY;
+    memory_free(work.ends);
+    return status;
 }

@@ -27,6 +27,14 @@ typedef struct {
 
 /* Scales to length 1 without overflow, and gives the old length. NaN if there is no direction. */
 static double normalise(double vector[3]) {
+    double plain = vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2];
+    if (plain > 1e-200 && plain < 1e200) {
+        double root = sqrt(plain);
+        for (int axis = 0; axis < 3; axis++) {
+            vector[axis] /= root;
+        }
+        return root;
+    }
     double largest = fmax(fabs(vector[0]), fmax(fabs(vector[1]), fabs(vector[2]))), squares = 0;
     for (int axis = 0; axis < 3; axis++) {
         vector[axis] /= largest;
@@ -49,7 +57,8 @@ static double least_step(const double point[3], double h) {
 
 /* Small beside any feature that the grid resolves, and large beside rounding. */
 static double probe_step(const double point[3], double h) {
-    return fmax(1e-4 * h, least_step(point, h));
+    double least = least_step(point, h);
+    return least > 1e-4 * h ? least : 1e-4 * h;
 }
 
 /* The sum of the directions to those of the 26 neighbours that are outside. */

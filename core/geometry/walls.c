@@ -107,13 +107,18 @@ static bool find_wall(wall_search *hunt, segment *line) {
 }
 
 static void hull_of(const segment *segments, int count, int axis, interval box[3]) {
-    box_clear(box);
+    const int second = (axis + 1) % 3, third = (axis + 2) % 3;
+    interval spans[3];
+    box_clear(spans);
     for (int at = 0; at < count; at++) {
-        for (int other = 0; other < 3; other++) {
-            interval_include(&box[other], other == axis ? segments[at].low.at : segments[at].point[other]);
-        }
-        interval_include(&box[axis], segments[at].high.at);
+        interval_include(&spans[0], segments[at].low.at);
+        interval_include(&spans[0], segments[at].high.at);
+        interval_include(&spans[1], segments[at].point[second]);
+        interval_include(&spans[2], segments[at].point[third]);
     }
+    box[axis] = spans[0];
+    box[second] = spans[1];
+    box[third] = spans[2];
 }
 
 /* Moves the segments in the low half of the box's longest side to the front, and counts them. */
