@@ -16,7 +16,6 @@ GRIDS = {"torus": 255, "ellipsoid": 255, "hollow-ball": 127, "gyroid": 127}
 PEERS = [*SOLVERS, "dolfinx"]
 TOLERANCE = 1e-9
 LARGEST_GRID = 255
-FIRST_MESH_SIZE = 0.2
 MOST_MESHES = 4
 COLUMNS = ["Error", "Iterations", "Seconds", "Peak MB", "Time over bae's"]
 
@@ -38,7 +37,7 @@ def search_meshes(shape: str, degree: int, error: float, most_seconds: float) ->
 
     Stops at a mesh that is close under it, or before one that would take too long, by time ~ size^-3.
     """
-    trials = [run_dolfinx(shape, degree, FIRST_MESH_SIZE)]
+    trials = [run_dolfinx(shape, degree, 0.2 if degree < 6 else 0.3)]
     while len(trials) < MOST_MESHES and not 0.6 * error <= trials[-1]["error"] <= error:
         last = trials[-1]
         shrink = (0.85 * error / last["error"]) ** (1 / (degree + 1))
@@ -86,12 +85,13 @@ class Report:
         self.accuracy.append([shape, f"Gmsh + DOLFINx, degree {best['degree']}" + missed * (best["error"] > error),
                               *figures(best, ours)])
 
-    def show(self, error: float) -> None:
+    def show(self, error: float, degrees: list[int]) -> None:
         if self.grid:
             print_table(f"The same grid: order 2, tolerance {TOLERANCE:g}. hypre's time is its set-up and solve alone",
                         ["Shape", "N", "Solver", *COLUMNS], self.grid)
         if self.accuracy:
-            print_table(f"The same accuracy: a largest nodal error of {error:g} on u = {WAVE}",
+            print_table(f"The same accuracy: a largest nodal error of {error:g} on u = {WAVE}. "
+                        f"DOLFINx's best of degrees {', '.join(map(str, degrees))}",
                         ["Shape", "Solver", *COLUMNS], self.accuracy)
         if self.meshes:
             print_table("Every mesh tried. A degree is dropped once its next mesh is forecast to lose",
@@ -132,7 +132,7 @@ def main() -> None:
                 report.same_grid(shape, options.N or GRIDS[shape], solvers, program)
             if "dolfinx" in peers:
                 report.same_accuracy(shape, options.error, options.degrees, options.mesh_seconds)
-    report.show(options.error)
+    report.show(options.error, options.degrees)
 
 
 if __name__ == "__main__":
