@@ -115,16 +115,17 @@ bae_status footprint_check(const census *counts, const settings *choice, size_t 
                      choice->n, LIMIT_GRID_NODES, good);
 }
 
-bae_status footprint_check_ahead(const shape *solid, const placement *place, const settings *choice, size_t limit,
-                                 task *call) {
-    enum { COARSE_NODES = 1 << 20 };
+static census census_of_window(const placement *place) {
     lattice window = placement_window(place, place->h);
     double nodes = (double)lattice_count(&window);
-    census counts = {{window.size[0], window.size[1], window.size[2]}, nodes, nodes / 4};
-    if (nodes < 8 * COARSE_NODES || fits(&counts, choice, limit, call->threads)) {
-        return BAE_OK;
-    }
-    double ratio = cbrt(nodes / COARSE_NODES);
+    return (census){{window.size[0], window.size[1], window.size[2]}, nodes, nodes / 4};
+}
+
+/* Traces a grid of at most `most_nodes`, and scales its counts. */
+static bae_status census_ahead(const shape *solid, const placement *place, double most_nodes, task *call,
+                               census *counts) {
+    *counts = census_of_window(place);
+    double ratio = fmax(1, cbrt(counts->inside / most_nodes));
     lattice coarse = placement_window(place, place->h * ratio);
     domain region = {0};
     task_notes notes = call->notes;
@@ -134,11 +135,48 @@ bae_status footprint_check_ahead(const shape *solid, const placement *place, con
         return status;
     }
     /* A shape that the coarse grid misses still needs its window. Other faults are the real trace's to report. */
-    counts.inside = status == BAE_OK ? (double)region.node_count * pow(ratio, 3) : 0;
-    counts.cuts = status == BAE_OK ? (double)region.cut_count * ratio * ratio : 0;
+    double inside = status == BAE_OK ? (double)region.node_count * pow(ratio, 3) : 0;
+    counts->inside = place->exterior ? counts->inside : inside;
+    counts->cuts = status == BAE_OK ? (double)region.cut_count * ratio * ratio : 0;
+    /* A line of one node is a sheet or a thread that the coarse grid sees only in part. */
+    for (size_t at = 1; status == BAE_OK && at < region.cut_count; at++) {
+        const cut *edge = &region.cuts[at];
+        bool is_lone = cuts_share_node(edge, edge - 1) && edge->direction == direction_opposite(edge[-1].direction);
+        double width = edge->theta + edge[-1].theta;
+        counts->cuts += is_lone && width < 1 ? 2 * ratio * ratio * (fmin(ratio, 1 / width) - 1) : 0;
+    }
     for (int axis = 0; status == BAE_OK && axis < 3; axis++) {
-        counts.size[axis] = fmin(counts.size[axis], (region.grid.size[axis] - 1) * ratio + 2);
+        counts->size[axis] = fmin(counts->size[axis], (region.grid.size[axis] - 1) * ratio + 2);
     }
     domain_release(&region);
+    return BAE_OK;
+}
+
+bae_status footprint_check_ahead(const shape *solid, const placement *place, const settings *choice, size_t limit,
+                                 task *call) {
+    enum { COARSE_NODES = 1 << 20 };
+    census counts = census_of_window(place);
+    if (counts.inside < 8 * COARSE_NODES || fits(&counts, choice, limit, call->threads)) {
+        return BAE_OK;
+    }
+    TRY(census_ahead(solid, place, COARSE_NODES, call, &counts));
     return footprint_check(&counts, choice, limit, call);
+}
+
+bae_status footprint_estimate(const shape *solid, const placement *place, const settings *choice, size_t limit,
+                              task *call, bae_estimate *estimate) {
+    /* Each node of a small window may be taken to be on the surface, which saves tracing it. */
+    census counts = census_of_window(place);
+    const double nodes = counts.inside;
+    counts.cuts = nodes;
+    if (nodes > 5e4 || !fits(&counts, choice, limit, call->threads)) {
+        TRY(census_ahead(solid, place, fmin(fmax(nodes / 64, 3e4), 1 << 20), call, &counts));
+    }
+    TRY(footprint_check(&counts, choice, limit, call));
+    double bytes = footprint_bytes(&counts, choice, call->threads);
+    double per_node = choice->summation == BAE_SUMMATION_SLAB ? 2e-7 : 1e-6;
+    *estimate =
+        (bae_estimate){(size_t)bytes, fmax(slow_seconds(&counts, choice),
+                                           per_node * nodes + (choice->gives_derivatives ? 2e-5 : 2e-6) * counts.cuts)};
+    return BAE_OK;
 }

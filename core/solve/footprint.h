@@ -20,6 +20,9 @@ bae_status footprint_check(const census *counts, const settings *choice, size_t 
 bae_status footprint_check_ahead(const shape *solid, const placement *place, const settings *choice, size_t limit,
                                  task *call);
 
+bae_status footprint_estimate(const shape *solid, const placement *place, const settings *choice, size_t limit,
+                              task *call, bae_estimate *estimate);
+
 /* How many GMRES steps a cycle holds. */
 size_t footprint_cycle_length(const settings *choice, double unknowns);
 

@@ -10,8 +10,6 @@
 #include "solve/methods.h"
 
 static bae_status trace_domain(bae_plan *plan, size_t memory_limit, task *call) {
-    TRY(plan->choice.exterior ? shape_complement(plan->body, &plan->solid) : BAE_OK);
-    plan->solid = plan->solid ? plan->solid : shape_retain(plan->body);
     TRY(placement_find(plan->solid, &plan->choice, call, &plan->place));
     plan->s = plan->choice.sigma * plan->place.h * plan->place.h;
     TRY(footprint_check_ahead(plan->solid, &plan->place, &plan->choice, memory_limit, call));
@@ -47,6 +45,7 @@ static bae_status lay_out_surface(bae_plan *plan, const bae_problem *problem, ta
 
 static bae_status build(bae_plan *plan, const bae_problem *problem, bae_context *context, task *call, double until) {
     TRY(task_stage(call, "geometry", 0.4 * until));
+    TRY(problem_domain(problem, &plan->solid));
     TRY(trace_domain(plan, atomic_load(&context->memory_limit), call));
     TRY(lay_out_surface(plan, problem, call));
     TRY(task_stage(call, "rows", 0.5 * until));

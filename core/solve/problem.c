@@ -205,7 +205,8 @@ bae_status bae_problem_check(const bae_problem *problem, bae_error *error) {
                          "such as \"x^2 + y^2 + z^2 < 1\".");
     }
     double far = 1;
-    if (problem->far_field.tape && !problem->choice.exterior && !(expr_is_constant(problem->far_field.tape, &far) && far == 0)) {
+    if (problem->far_field.tape && !problem->choice.exterior &&
+        !(expr_is_constant(problem->far_field.tape, &far) && far == 0)) {
         return error_set(error, BAE_INVALID_JOB, "far_field",
                          "far_field is what u tends to at infinity, so it needs \"domain\": \"exterior\".");
     }
@@ -221,9 +222,15 @@ settings problem_settings(const bae_problem *problem) {
     return choice;
 }
 
+bae_status problem_domain(const bae_problem *problem, shape **solid) {
+    *solid = problem->choice.exterior ? NULL : shape_retain(problem->solid);
+    return *solid ? BAE_OK : shape_complement(problem->solid, solid);
+}
+
 bool settings_equal(const settings *a, const settings *b) {
     bool same = a->sigma == b->sigma && a->n == b->n && a->order == b->order && a->has_box == b->has_box &&
-                a->method == b->method && a->summation == b->summation && a->precondition == b->precondition && a->exterior == b->exterior;
+                a->method == b->method && a->summation == b->summation && a->precondition == b->precondition &&
+                a->exterior == b->exterior;
     for (int axis = 0; axis < 3; axis++) {
         same = same && a->box[axis].low == b->box[axis].low && a->box[axis].high == b->box[axis].high;
     }

@@ -38,6 +38,8 @@ struct bae_problem {
 
 /* With every default filled in. */
 settings problem_settings(const bae_problem *problem);
+/* The shape, or for an exterior problem its complement. Release it. */
+bae_status problem_domain(const bae_problem *problem, shape **solid);
 bool settings_equal(const settings *a, const settings *b);
 size_t problem_max_iterations(const bae_problem *problem);
 

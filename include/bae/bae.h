@@ -196,6 +196,16 @@ typedef struct {
     int (*threads_now)(void *user);
 } bae_monitor;
 
+/* What a solve will take, from a look at the shape on a coarse grid. */
+typedef struct {
+    size_t bytes;   /* at its peak; it errs on the high side */
+    double seconds; /* on one core, within a factor of ten or so */
+} bae_estimate;
+
+/* Takes some milliseconds. Fails as planning would on a shape that is empty, unbounded or too large. */
+bae_status bae_problem_estimate(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,
+                                bae_estimate *estimate, bae_error *error);
+
 typedef struct bae_plan bae_plan;
 typedef struct bae_solution bae_solution;
 

@@ -208,6 +208,32 @@ static void a_refusal_for_memory_names_an_n_that_fits(void **state) {
     bae_context_set_memory_limit(trial_context(), 0);
 }
 
+static void the_estimate_covers_the_peak(void **state) {
+    (void)state;
+    const trial kinds[] = {
+        {TORUS, .n = 95},
+        {GYROID, .n = 79},
+        {"abs(sqrt(x^2 + y^2 + z^2) - 1) - 0.015", .n = 79},
+        {TILTED_CUBE, .n = 55, .parts = {{BAE_NEUMANN, .where = "z > 0"}}},
+        {BALL, "0", .n = 47, .exterior = true, .far_field = "x"},
+        {BALL, .n = 47, .method = BAE_METHOD_DIRECT},
+    };
+    for (size_t at = 0; at < COUNT(kinds); at++) {
+        trial given = kinds[at];
+        given.exact = "x*y";
+        bae_problem *problem = build(given);
+        bae_estimate estimate;
+        assert_int_equal(bae_problem_estimate(trial_context(), problem, NULL, &estimate, NULL), BAE_OK);
+        bae_problem_destroy(problem);
+        size_t before = memory_live_bytes();
+        memory_take_peak_bytes();
+        trial_report(given);
+        double used = (double)(memory_take_peak_bytes() - before) / (double)estimate.bytes;
+        assert_below(used, 1);
+        assert_above(used, 0.3);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_plan_serves_many_data),
@@ -216,6 +242,7 @@ int main(void) {
         cmocka_unit_test(threads_may_share_a_plan),
         cmocka_unit_test(a_solve_stops_whenever_it_is_told_to),
         cmocka_unit_test(every_allocation_may_fail),
+        cmocka_unit_test(the_estimate_covers_the_peak),
         cmocka_unit_test(a_refusal_for_memory_names_an_n_that_fits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,27 @@
+/* What a whole job will take, before any of it is done. */
+#include "base/error.h"
+#include "solve/context.h"
+#include "solve/footprint.h"
+
+static bae_status estimate_on(const shape *solid, const bae_problem *problem, size_t limit, task *call,
+                              bae_estimate *estimate) {
+    const settings choice = problem_settings(problem);
+    placement place;
+    TRY(task_stage(call, "geometry", 0));
+    TRY(placement_find(solid, &choice, call, &place));
+    return footprint_estimate(solid, &place, &choice, limit, call, estimate);
+}
+
+bae_status bae_problem_estimate(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,
+                                bae_estimate *estimate, bae_error *error) {
+    *estimate = (bae_estimate){0};
+    TRY(bae_problem_check(problem, error));
+    task call;
+    task_start(&call, monitor, error);
+    shape *solid = NULL;
+    bae_status status = problem_domain(problem, &solid);
+    status =
+        status == BAE_OK ? estimate_on(solid, problem, atomic_load(&context->memory_limit), &call, estimate) : status;
+    shape_release(solid);
+    return error_finish(error, status);
+}
