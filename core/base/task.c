@@ -108,6 +108,27 @@ static void take_indices(loop *work, int thread) {
     }
 }
 
+/* ThreadSanitizer cannot see into libgomp, so it is told of the fork and the join, and spared their hand-over. */
+#if defined(__SANITIZE_THREAD__)
+#include <sanitizer/tsan_interface.h>
+#define HAPPENS_BEFORE(token) __tsan_release(token)
+#define HAPPENS_AFTER(token) __tsan_acquire(token)
+#else
+#define HAPPENS_BEFORE(token) (void)(token)
+#define HAPPENS_AFTER(token) (void)(token)
+#endif
+
+__attribute__((no_sanitize("thread"), noinline)) static void run_on_threads(loop *work, int threads) {
+    HAPPENS_BEFORE(&work->from);
+#pragma omp parallel num_threads(threads)
+    {
+        HAPPENS_AFTER(&work->from);
+        take_indices(work, omp_get_thread_num());
+        HAPPENS_BEFORE(&work->until);
+    }
+    HAPPENS_AFTER(&work->until);
+}
+
 static int threads_now(const task *call) {
     int allowed = call->monitor.threads_now ? call->monitor.threads_now(call->monitor.user) : call->threads;
     return allowed < 1 ? 1 : allowed > call->threads ? call->threads : allowed;
@@ -121,8 +142,7 @@ bae_status task_for_until(task *call, double until, size_t count, task_body body
     if (threads == 1 || count < 2) {
         take_indices(&work, 0);
     } else {
-#pragma omp parallel num_threads(threads)
-        take_indices(&work, omp_get_thread_num());
+        run_on_threads(&work, threads);
     }
     return (bae_status)atomic_load(&work.status);
 }
