@@ -27,6 +27,10 @@ enum {
     /* A page of the job list is built in memory, so it ends at the first of these two. */
     LIMIT_PAGE_JOBS = 1000,
     LIMIT_PAGE_BYTES = 4 * 1024 * 1024,
+    /* One or two may be chance. A job that has been running at this many is taken for their cause. */
+    LIMIT_CRASHES = 3,
+    /* An Idempotency-Key is usually a UUID or a hash. */
+    LIMIT_KEY_BYTES = 255,
     /* Tables named by --warm. More can be pinned over HTTP. */
     LIMIT_WARM_OPTIONS = 256,
     /* 16 TiB: more is a size in bytes, given by mistake. */

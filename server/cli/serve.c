@@ -40,7 +40,7 @@ static bool start(const serve_options *options, daemon_parts *parts, fault *why)
     }
     fault cause;
     parts->store = store_open(options->data, &cause);
-    if (!parts->store) {
+    if (!parts->store || !store_limit_disk(parts->store, options->disk_bytes, &cause)) {
         return fault_set(why, cause.kind, "Cannot use the data folder %s. %s", options->data, cause.detail);
     }
     bae_error error;

@@ -1,6 +1,8 @@
 /* One table gives the flags, the environment variables, the defaults and the help. */
 #include "cli/serve_options.h"
 
+#include <ctype.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,6 +32,22 @@ static bool read_listen(const char *value, serve_options *options, fault *why) {
 static bool read_data(const char *value, serve_options *options, fault *why) {
     options->data = value;
     return value[0] != '\0' || fault_set(why, FAULT_INVALID_REQUEST, "the path of a folder");
+}
+
+static bool read_disk(const char *value, serve_options *options, fault *why) {
+    static const char UNITS[] = "KMGT";
+    if (strcmp(value, "unlimited") == 0) {
+        return true;
+    }
+    char *end = NULL;
+    double count = strtod(value, &end);
+    const char *unit = strlen(end) == 1 ? strchr(UNITS, toupper((unsigned char)*end)) : NULL;
+    double bytes = unit ? ldexp(count, 10 * (int)(unit - UNITS + 1)) : 0;
+    if (!(bytes >= 1 && bytes < 0x1p62)) {
+        return fault_set(why, FAULT_INVALID_REQUEST, "a size with K, M, G or T, such as 20G, or unlimited");
+    }
+    options->disk_bytes = (int64_t)bytes;
+    return true;
 }
 
 static bool read_workers(const char *value, serve_options *options, fault *why) {
@@ -86,6 +104,8 @@ static const serve_option OPTIONS[] = {
     {"--listen", "HOST:PORT", "BAE_LISTEN", "127.0.0.1:8080", read_listen,
      "The address to serve on. Write IPv6 as [::1]:8080. Port 0 picks a free port."},
     {"--data", "DIR", "BAE_DATA", "./bae-data", read_data, "The folder for jobs and solutions, created if missing."},
+    {"--disk", "SIZE", "BAE_DISK", "unlimited", read_disk,
+     "Room for solution files, such as 20G. Past it the oldest are removed, and their job records stay."},
     {"--workers", "K", "BAE_WORKERS", "auto", read_workers, "How many jobs run at once. auto: one for each core."},
     {"--threads", "T", "BAE_THREADS", "auto", read_threads,
      "The most threads for one job. auto: the cores, shared among the running jobs."},

@@ -12,6 +12,7 @@ typedef struct {
     const char *data;
     queue_settings queue;
     size_t cache_bytes;
+    int64_t disk_bytes; /* 0 for no bound */
     bool measure_plans;
     int warm_count;
     table_request warm[LIMIT_WARM_OPTIONS];

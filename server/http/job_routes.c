@@ -1,6 +1,7 @@
 /* Submitting, reading, listing, cancelling and deleting jobs. */
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "formats/json_write.h"
 #include "http/query.h"
@@ -31,11 +32,20 @@ static bool reply_submitted(http_exchange *exchange, fault *why) {
            reply_header(exchange, MHD_HTTP_HEADER_LOCATION, location, why);
 }
 
+/* `*key` is NULL if the request has none. An empty one is refused: it is usually a shell variable that was not set. */
+static bool read_key(const http_exchange *exchange, const char **key, fault *why) {
+    *key = MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, "Idempotency-Key");
+    return !*key || ((*key)[0] != '\0' && strlen(*key) <= LIMIT_KEY_BYTES) ||
+           fault_set(why, FAULT_INVALID_REQUEST, "Idempotency-Key must have from 1 to %d bytes. A UUID will do.",
+                     LIMIT_KEY_BYTES);
+}
+
 bool handle_submit(http_exchange *exchange, fault *why) {
     double seconds = 0;
+    const char *key = NULL;
     const char *job = exchange->body.data ? exchange->body.data : "";
-    return query_wait(exchange, &seconds, why) &&
-           queue_submit(exchange->queue, job, exchange->body.length, exchange->job_id, why) &&
+    return query_wait(exchange, &seconds, why) && read_key(exchange, &key, why) &&
+           queue_submit(exchange->queue, job, exchange->body.length, key, exchange->job_id, why) &&
            exchange_await_job(exchange, seconds, reply_submitted);
 }
 

@@ -267,11 +267,11 @@ void queue_listen(job_queue *queue, job_end_listener *listener, void *user) {
 
 /* ---- What clients ask for ---- */
 
-bool queue_submit(job_queue *queue, const char *job, size_t length, char id[JOB_ID_SIZE], fault *why) {
+bool queue_submit(job_queue *queue, const char *job, size_t length, const char *key, char id[JOB_ID_SIZE], fault *why) {
     job_request request;
     bool ok = job_request_read(job, length, &request, why) &&
               (job_id_create(id) || fault_set(why, FAULT_INTERNAL, "The system gave no random bytes for a job id.")) &&
-              store_add(queue->store, id, request.json, why);
+              store_add(queue->store, id, request.json, key, why);
     job_request_release(&request);
     if (ok) {
         pthread_mutex_lock(&queue->lock);

@@ -25,8 +25,8 @@ typedef void job_end_listener(void *user, const char *id);
 /* Replaces the listener, which may be NULL. The old one is not called after this returns. */
 void queue_listen(job_queue *queue, job_end_listener *listener, void *user);
 
-/* Checks the job and stores it. These three wait for a sync. */
-bool queue_submit(job_queue *queue, const char *job, size_t length, char id[JOB_ID_SIZE], fault *why);
+/* Checks the job and stores it; `key` is as in store_add. These three wait for a sync. */
+bool queue_submit(job_queue *queue, const char *job, size_t length, const char *key, char id[JOB_ID_SIZE], fault *why);
 /* Does nothing to a job that has ended or is unknown. */
 bool queue_cancel(job_queue *queue, const char *id, fault *why);
 bool queue_remove(job_queue *queue, const char *id, fault *why);

@@ -3,6 +3,7 @@
 #define BAE_STORE_CONNECTIONS_H
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "store/database.h"
 #include "store/folder.h"
@@ -16,7 +17,23 @@ struct job_store {
     data_folder *folder;
     sqlite3 *writer, *reader;
     pthread_mutex_t writer_lock, reader_lock;
+    int64_t disk_bytes; /* 0 for no bound */
+    atomic_bool write_failed, is_damaged;
 };
+
+/* Locks the writer and begins a transaction. Follow with store_end_writing, whatever this returns. */
+bool store_begin_writing(job_store *store, commit_kind kind, fault *why);
+/* Commits if `ok`, and unlocks. True if it committed. */
+bool store_end_writing(job_store *store, bool ok, fault *why);
+/* Lets store_check know of damage. Call it straight after a query fails, with the connection's lock. */
+void store_note_failure(job_store *store, sqlite3 *connection);
+/* Removes the oldest solutions until the rest fit in `disk_bytes`. */
+bool store_trim(job_store *store, fault *why);
+/* Queues the jobs that a crash left running, or fails those that have been through too many. */
+bool store_recover(job_store *store, fault *why);
+
+/* store_find_key on a connection whose lock is held. */
+bool store_match_key(sqlite3 *connection, const char *key, const char *job, char id[JOB_ID_SIZE], fault *why);
 
 /* Returns false. */
 bool store_no_such_job(const char *id, fault *why);

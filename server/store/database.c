@@ -2,12 +2,29 @@
 #include "store/database.h"
 
 #include <stddef.h>
+#include <string.h>
 
-/* Only another program, such as a backup, can hold a lock against us. */
-enum { BUSY_MILLISECONDS = 5000 };
+static const char *advice_for(int code) {
+    switch (code) {
+    case SQLITE_CORRUPT:
+    case SQLITE_NOTADB:
+        return " It is damaged: restore jobs.sqlite from a backup.";
+    case SQLITE_FULL:
+    case SQLITE_IOERR:
+        return " Check that the disk works and has room.";
+    case SQLITE_READONLY:
+    case SQLITE_CANTOPEN:
+        return " The data folder and its files must be writable.";
+    case SQLITE_BUSY:
+        return " Another program is writing to it.";
+    default:
+        return "";
+    }
+}
 
 static bool fail(sqlite3 *connection, fault *why) {
-    return fault_set(why, FAULT_STORAGE_FAILED, "The job database failed: %s.", sqlite3_errmsg(connection));
+    return fault_set(why, FAULT_STORAGE_FAILED, "The job database failed: %s.%s", sqlite3_errmsg(connection),
+                     advice_for(sqlite3_errcode(connection)));
 }
 
 bool database_connect(const char *path, sqlite3 **connection, fault *why) {
@@ -15,7 +32,11 @@ bool database_connect(const char *path, sqlite3 **connection, fault *why) {
     if (sqlite3_open_v2(path, connection, flags, NULL) != SQLITE_OK) {
         return fail(*connection, why);
     }
-    sqlite3_busy_timeout(*connection, BUSY_MILLISECONDS);
+    /* SQLite falls back to reading in silence. */
+    if (sqlite3_db_readonly(*connection, "main") == 1) {
+        return fault_set(why, FAULT_STORAGE_FAILED, "The job database is read-only.%s", advice_for(SQLITE_READONLY));
+    }
+    sqlite3_busy_timeout(*connection, DATABASE_BUSY_MILLISECONDS);
     return database_script(*connection, "PRAGMA foreign_keys = ON", why);
 }
 
@@ -56,6 +77,18 @@ static bool read_integer(void *value, sqlite3_stmt *row, fault *why) {
 
 bool database_integer(sqlite3 *connection, const char *sql, const sql_value *values, int64_t *value, fault *why) {
     return database_query(connection, (sql_query){sql, values, read_integer, value}, why);
+}
+
+static bool read_verdict(void *user, sqlite3_stmt *row, fault *why) {
+    (void)user;
+    const char *verdict = (const char *)sqlite3_column_text(row, 0);
+    return (verdict && strcmp(verdict, "ok") == 0) ||
+           fault_set(why, FAULT_STORAGE_FAILED, "The job database failed its integrity check.%s",
+                     advice_for(SQLITE_CORRUPT));
+}
+
+bool database_check_integrity(sqlite3 *connection, fault *why) {
+    return database_query(connection, (sql_query){.sql = "PRAGMA integrity_check(1)", .read_row = read_verdict}, why);
 }
 
 bool database_script(sqlite3 *connection, const char *sql, fault *why) {

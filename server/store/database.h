@@ -7,6 +7,9 @@
 
 #include "formats/fault.h"
 
+/* Only another program, such as a backup, can hold a lock against us. */
+enum { DATABASE_BUSY_MILLISECONDS = 5000 };
+
 typedef struct {
     int type; /* SQLITE_INTEGER, SQLITE_FLOAT or SQLITE_TEXT; 0 ends a list */
     int64_t integer;
@@ -29,6 +32,9 @@ typedef struct {
 
 /* The connection is for one thread at a time. Close it even on false. */
 bool database_connect(const char *path, sqlite3 **connection, fault *why);
+
+/* Reads every page and compares every index with its table. */
+bool database_check_integrity(sqlite3 *connection, fault *why);
 
 bool database_query(sqlite3 *connection, sql_query query, fault *why);
 /* For a statement that gives one integer. `*value` is left alone if it gives no row. */

@@ -13,6 +13,7 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "jobs/document.h"
@@ -75,6 +76,19 @@ static bool make_folders(const char *path) {
     return true;
 }
 
+static bool check_writable(const data_folder *folder, fault *why) {
+    return faccessat(folder->top, SOLUTIONS, W_OK | X_OK, AT_EACCESS) == 0 ||
+           fail(why, "write in the solutions folder");
+}
+
+bool folder_check(const data_folder *folder, fault *why) {
+    struct statvfs disk;
+    if (fstatvfs(folder->solutions, &disk) == 0 && disk.f_blocks > 0 && disk.f_bavail == 0) {
+        return fault_set(why, FAULT_STORAGE_FAILED, "The disk of the data folder is full. Delete jobs, or set --disk.");
+    }
+    return check_writable(folder, why);
+}
+
 static bool prepare(data_folder *folder, const char *path, fault *why) {
     if (!make_folders(path) || !realpath(path, folder->path)) {
         return fail(why, "create it");
@@ -97,7 +111,7 @@ static bool prepare(data_folder *folder, const char *path, fault *why) {
         return fail(why, "create its solutions folder");
     }
     folder->solutions = openat(folder->top, SOLUTIONS, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    return folder->solutions >= 0 || fail(why, "open its solutions folder");
+    return (folder->solutions >= 0 || fail(why, "open its solutions folder")) && check_writable(folder, why);
 }
 
 data_folder *folder_open(const char *path, fault *why) {
@@ -174,11 +188,20 @@ bae_solution *folder_open_solution(const data_folder *folder, const char *id, fa
         return solution;
     }
     if (access(path, F_OK) != 0 && errno == ENOENT) {
-        fault_set(why, FAULT_GONE, "The solution of job %s is no longer on disk. Submit the job again.", id);
+        fault_set(
+            why, FAULT_GONE,
+            "The solution of job %s is no longer on disk: the oldest go when --disk is reached. Submit the job again.",
+            id);
     } else {
         fault_from_error(why, &error);
     }
     return NULL;
+}
+
+int64_t folder_solution_bytes(const data_folder *folder, const char *id) {
+    file_name name = name_of(id);
+    struct stat file;
+    return fstatat(folder->solutions, name.string, &file, 0) == 0 ? file.st_size : 0;
 }
 
 void folder_remove_solution(const data_folder *folder, const char *id) {

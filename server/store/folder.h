@@ -2,6 +2,8 @@
 #ifndef BAE_STORE_FOLDER_H
 #define BAE_STORE_FOLDER_H
 
+#include <stdint.h>
+
 #include "bae/bae.h"
 #include "formats/fault.h"
 
@@ -12,10 +14,14 @@ data_folder *folder_open(const char *path, fault *why);
 void folder_close(data_folder *folder);
 const char *folder_path(const data_folder *folder);
 const char *folder_database_path(const data_folder *folder);
+/* Whether a solution could be written now. */
+bool folder_check(const data_folder *folder, fault *why);
 
 /* On true the file is whole under its name, even after a power cut. On false there is none. */
 bool folder_save_solution(const data_folder *folder, const char *id, const bae_solution *solution, fault *why);
 bae_solution *folder_open_solution(const data_folder *folder, const char *id, fault *why);
+/* 0 if there is no such file. */
+int64_t folder_solution_bytes(const data_folder *folder, const char *id);
 void folder_remove_solution(const data_folder *folder, const char *id);
 
 /* Returns false, with `why`, to end the visit and fail it. It may remove the solution. */

@@ -1,5 +1,6 @@
 /* Rows become job documents in place, with no copy. Pages are found by key, so a late page costs as the first does. */
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "store/connections.h"
@@ -23,6 +24,9 @@ typedef struct {
 static bool read_locked(job_store *store, sql_query query, fault *why) {
     pthread_mutex_lock(&store->reader_lock);
     bool ok = database_query(store->reader, query, why);
+    if (!ok) {
+        store_note_failure(store, store->reader);
+    }
     pthread_mutex_unlock(&store->reader_lock);
     return ok;
 }
@@ -115,6 +119,32 @@ bool store_status(job_store *store, const char *id, job_status *status, fault *w
     *status = JOB_STATUS_COUNT;
     sql_query query = {"SELECT status FROM jobs WHERE id = ?", SQL_VALUES(SQL_TEXT(id)), read_status, status};
     return read_locked(store, query, why) && (*status != JOB_STATUS_COUNT || store_no_such_job(id, why));
+}
+
+static bool read_key_holder(void *id, sqlite3_stmt *row, fault *why) {
+    const char *holder = column_string(row, 0);
+    if (!holder) {
+        return fault_out_of_memory(why);
+    }
+    snprintf(id, JOB_ID_SIZE, "%s", holder);
+    return sqlite3_column_int(row, 1) != 0 ||
+           fault_set(why, FAULT_KEY_REUSED,
+                     "This Idempotency-Key belongs to job %s, which has another body. Use a new key for a new job.",
+                     holder);
+}
+
+bool store_match_key(sqlite3 *connection, const char *key, const char *job, char id[JOB_ID_SIZE], fault *why) {
+    id[0] = '\0';
+    sql_query query = {"SELECT id, job = ? FROM jobs WHERE idempotency_key = ?",
+                       SQL_VALUES(SQL_TEXT(job), SQL_TEXT(key)), read_key_holder, id};
+    return !key || database_query(connection, query, why);
+}
+
+bool store_find_key(job_store *store, const char *key, const char *job, char id[JOB_ID_SIZE], fault *why) {
+    pthread_mutex_lock(&store->reader_lock);
+    bool ok = store_match_key(store->reader, key, job, id, why);
+    pthread_mutex_unlock(&store->reader_lock);
+    return ok;
 }
 
 bae_solution *store_open_solution(job_store *store, const char *id, fault *why) {

@@ -17,8 +17,17 @@ static const char *const MIGRATIONS[] = {
     " progress REAL NOT NULL DEFAULT 0,"
     " created INTEGER NOT NULL, started INTEGER, finished INTEGER,"
     " max_error REAL, l2_error REAL, rms_error REAL,"
+    " crashes INTEGER NOT NULL DEFAULT 0, solution_bytes INTEGER, idempotency_key TEXT,"
     " result TEXT, error TEXT, job TEXT NOT NULL);"
     "CREATE INDEX jobs_by_status ON jobs (status, sequence);"
+    "CREATE UNIQUE INDEX jobs_by_key ON jobs (idempotency_key) WHERE idempotency_key IS NOT NULL;"
+    "CREATE INDEX solutions_by_age ON jobs (finished) WHERE solution_bytes IS NOT NULL;"
+    "CREATE TABLE totals (solution_bytes INTEGER NOT NULL);"
+    "INSERT INTO totals VALUES (0);"
+    "CREATE TRIGGER solution_changed AFTER UPDATE OF solution_bytes ON jobs BEGIN UPDATE totals SET solution_bytes ="
+    " solution_bytes + coalesce(new.solution_bytes, 0) - coalesce(old.solution_bytes, 0); END;"
+    "CREATE TRIGGER solution_deleted AFTER DELETE ON jobs BEGIN UPDATE totals SET solution_bytes ="
+    " solution_bytes - coalesce(old.solution_bytes, 0); END;"
     "CREATE TABLE residuals ("
     " job INTEGER NOT NULL REFERENCES jobs (sequence) ON DELETE CASCADE,"
     " iteration INTEGER NOT NULL,"
@@ -51,19 +60,28 @@ bool schema_read_version(sqlite3 *connection, int *version, fault *why) {
     return true;
 }
 
-static bool migrate_from(sqlite3 *connection, int version, fault *why) {
-    char stamp[96];
-    snprintf(stamp, sizeof stamp, "PRAGMA application_id = %d; PRAGMA user_version = %d", APPLICATION_ID, version + 1);
-    bool ok = database_begin(connection, COMMIT_SYNCED, why) && database_script(connection, MIGRATIONS[version], why) &&
-              database_script(connection, stamp, why);
-    return database_end(connection, ok, why);
+static bool stamp(sqlite3 *connection, int version, fault *why) {
+    char script[96];
+    snprintf(script, sizeof script, "PRAGMA application_id = %d; PRAGMA user_version = %d", APPLICATION_ID, version);
+    return database_script(connection, script, why);
+}
+
+bool schema_stamp_again(sqlite3 *connection, fault *why) {
+    return stamp(connection, LATEST_VERSION, why);
+}
+
+bool schema_migrate(sqlite3 *connection, const char *const *scripts, int count, int version, fault *why) {
+    bool ok = true;
+    for (; ok && version < count; version++) {
+        ok = database_begin(connection, COMMIT_SYNCED, why) && database_script(connection, scripts[version], why) &&
+             stamp(connection, version + 1, why);
+        ok = database_end(connection, ok, why);
+    }
+    return ok;
 }
 
 bool schema_upgrade(sqlite3 *connection, int version, fault *why) {
     /* With a write-ahead log a commit is one sync, and readers do not wait for it. */
-    bool ok = database_script(connection, "PRAGMA journal_mode = WAL", why);
-    for (; ok && version < LATEST_VERSION; version++) {
-        ok = migrate_from(connection, version, why);
-    }
-    return ok;
+    return database_script(connection, "PRAGMA journal_mode = WAL", why) &&
+           schema_migrate(connection, MIGRATIONS, LATEST_VERSION, version, why);
 }

@@ -38,6 +38,7 @@ static bool connect_both(job_store *store, fault *why) {
     const char *path = folder_database_path(store->folder);
     int version = 0;
     return database_connect(path, &store->writer, why) && schema_read_version(store->writer, &version, why) &&
+           database_check_integrity(store->writer, why) &&
            (version > 0 || folder_visit_solutions(store->folder, refuse_orphan, NULL, why)) &&
            schema_upgrade(store->writer, version, why) && database_connect(path, &store->reader, why) &&
            database_script(store->reader, "PRAGMA query_only = ON", why);
@@ -53,7 +54,10 @@ job_store *store_open(const char *path, fault *why) {
     pthread_mutex_init(&store->reader_lock, NULL);
     store->folder = folder_open(path, why);
     if (!store->folder || !connect_both(store, why) ||
-        !folder_visit_solutions(store->folder, remove_if_stray, store, why)) {
+        !folder_visit_solutions(store->folder, remove_if_stray, store, why) || !store_recover(store, why)) {
+        if (store->writer) { /* a database that is refused keeps its bytes */
+            sqlite3_db_config(store->writer, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+        }
         store_close(store);
         return NULL;
     }

@@ -15,14 +15,19 @@
 
 typedef struct job_store job_store;
 
-/* Opens or creates a data folder, and removes the stray files of a crash. NULL with `why`. */
+/* Opens or creates a data folder, checks its database, and clears up after a crash. NULL with `why`. */
 job_store *store_open(const char *path, fault *why);
 void store_close(job_store *store);
 const char *store_path(const job_store *store);
+/* Bounds the solution files, from now on, by removing the oldest. 0 is no bound. Call it before any job runs. */
+bool store_limit_disk(job_store *store, int64_t bytes, fault *why);
+/* False, with FAULT_UNAVAILABLE and the cause, if jobs cannot be stored now. Quick enough for the polling thread. */
+bool store_check(job_store *store, fault *why);
 
 /* ---- Writing. Adding, ending and removing are synced to disk before they return. ---- */
 
-bool store_add(job_store *store, const char *id, const char *job, fault *why);
+/* `key` may be NULL. If a job has that key already, nothing is added, and `id` becomes its id as in store_find_key. */
+bool store_add(job_store *store, char id[JOB_ID_SIZE], const char *job, const char *key, fault *why);
 
 typedef struct {
     char id[JOB_ID_SIZE];
@@ -62,6 +67,8 @@ typedef struct {
     int limit;
 } job_page;
 
+/* The job with this idempotency key; `id` is empty if there is none. FAULT_KEY_REUSED if its text is not `job`. */
+bool store_find_key(job_store *store, const char *key, const char *job, char id[JOB_ID_SIZE], fault *why);
 bool store_status(job_store *store, const char *id, job_status *status, fault *why);
 bool store_visit(job_store *store, const char *id, job_visitor *visit, void *user, fault *why);
 /* Newest first. `*next` is 0 after the last page. */

@@ -7,29 +7,44 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "limits.h"
+#include "log.h"
 #include "store/connections.h"
 
-/* Follow with end_writing, whatever this returns. */
-static bool begin_writing(job_store *store, commit_kind kind, fault *why) {
+bool store_begin_writing(job_store *store, commit_kind kind, fault *why) {
     pthread_mutex_lock(&store->writer_lock);
     return database_begin(store->writer, kind, why);
 }
 
-static bool end_writing(job_store *store, bool ok, fault *why) {
+bool store_end_writing(job_store *store, bool ok, fault *why) {
+    if (!ok) {
+        store_note_failure(store, store->writer);
+    }
     ok = database_end(store->writer, ok, why);
+    if (!ok && why->kind == FAULT_STORAGE_FAILED) {
+        atomic_store(&store->write_failed, true);
+    }
     pthread_mutex_unlock(&store->writer_lock);
     return ok;
 }
 
 static bool write_one(job_store *store, commit_kind kind, sql_query query, fault *why) {
-    bool ok = begin_writing(store, kind, why) && database_query(store->writer, query, why);
-    return end_writing(store, ok, why);
+    bool ok = store_begin_writing(store, kind, why) && database_query(store->writer, query, why);
+    return store_end_writing(store, ok, why);
 }
 
-bool store_add(job_store *store, const char *id, const char *job, fault *why) {
-    sql_query insert = {.sql = "INSERT INTO jobs (id, status, created, job) VALUES (?, 'queued', ?, ?)",
-                        .values = SQL_VALUES(SQL_TEXT(id), SQL_INTEGER(job_time_now()), SQL_TEXT(job))};
-    return write_one(store, COMMIT_SYNCED, insert, why);
+bool store_add(job_store *store, char id[JOB_ID_SIZE], const char *job, const char *key, fault *why) {
+    sql_query insert = {
+        .sql = "INSERT INTO jobs (id, status, created, idempotency_key, job) VALUES (?, 'queued', ?, ?, ?)",
+        .values = SQL_VALUES(SQL_TEXT(id), SQL_INTEGER(job_time_now()), SQL_TEXT(key), SQL_TEXT(job))};
+    char holder[JOB_ID_SIZE];
+    bool ok = store_begin_writing(store, COMMIT_SYNCED, why) && store_match_key(store->writer, key, job, holder, why);
+    if (ok && holder[0] != '\0') {
+        memcpy(id, holder, JOB_ID_SIZE);
+    } else {
+        ok = ok && database_query(store->writer, insert, why);
+    }
+    return store_end_writing(store, ok, why);
 }
 
 static bool read_claimed(void *user, sqlite3_stmt *row, fault *why) {
@@ -63,51 +78,98 @@ bool store_requeue(job_store *store, fault *why) {
     return write_one(store, COMMIT_UNSYNCED, requeue, why);
 }
 
-bool store_save_solution(job_store *store, const char *id, const bae_solution *solution, fault *why) {
-    return folder_save_solution(store->folder, id, solution, why);
+static bool log_crashed(void *user, sqlite3_stmt *row, fault *why) {
+    (void)user;
+    (void)why;
+    log_info("job %s failed: crashed: it was running through %d crashes", sqlite3_column_text(row, 0), LIMIT_CRASHES);
+    return true;
+}
+
+/* A stop queues its running jobs again, so one that is running at a start has been through a crash. */
+bool store_recover(job_store *store, fault *why) {
+    fault crashed;
+    fault_set(&crashed, FAULT_CRASHED,
+              "The daemon crashed or was killed %d times while this job ran, so it will not be tried again. "
+              "If memory ran out, lower N. If the cause lay elsewhere, submit the job again.",
+              LIMIT_CRASHES);
+    char *error = fault_json(&crashed);
+    if (!error) {
+        return fault_out_of_memory(why);
+    }
+    sql_query give_up = {"UPDATE jobs SET status = 'failed', crashes = crashes + 1, finished = max(?, started),"
+                         " error = ? WHERE status = 'running' AND crashes + 1 >= ? RETURNING id",
+                         SQL_VALUES(SQL_INTEGER(job_time_now()), SQL_TEXT(error), SQL_INTEGER(LIMIT_CRASHES)),
+                         log_crashed, NULL};
+    bool ok = store_begin_writing(store, COMMIT_SYNCED, why) && database_query(store->writer, give_up, why) &&
+              database_script(store->writer,
+                              "UPDATE jobs SET status = 'queued', started = NULL, crashes = crashes + 1"
+                              " WHERE status = 'running'",
+                              why);
+    ok = store_end_writing(store, ok, why);
+    free(error);
+    return ok;
 }
 
 /* Leaves `*sequence` alone if the job is not there to be ended. */
-static bool write_outcome(sqlite3 *writer, const char *id, const job_outcome *outcome, int64_t *sequence, fault *why) {
+static bool write_outcome(job_store *store, const char *id, const job_outcome *outcome, int64_t *sequence, fault *why) {
     static const bae_report no_errors = {.max_error = NAN, .l2_error = NAN, .rms_error = NAN};
     const bae_report *norms = outcome->report && outcome->report->has_errors ? outcome->report : &no_errors;
-    return database_integer(writer,
+    sql_value bytes =
+        outcome->status == JOB_SUCCEEDED ? SQL_INTEGER(folder_solution_bytes(store->folder, id)) : SQL_TEXT(NULL);
+    return database_integer(store->writer,
                             "UPDATE jobs SET status = ?, progress = ?, finished = max(?, coalesce(started, created)),"
-                            " max_error = ?, l2_error = ?, rms_error = ?, result = ?, error = ?"
+                            " max_error = ?, l2_error = ?, rms_error = ?, result = ?, error = ?, solution_bytes = ?"
                             " WHERE id = ? AND status IN ('queued', 'running') RETURNING sequence",
                             SQL_VALUES(SQL_TEXT(job_status_name(outcome->status)), SQL_REAL(outcome->progress),
                                        SQL_INTEGER(job_time_now()), SQL_REAL(norms->max_error),
                                        SQL_REAL(norms->l2_error), SQL_REAL(norms->rms_error), SQL_TEXT(outcome->result),
-                                       SQL_TEXT(outcome->error), SQL_TEXT(id)),
+                                       SQL_TEXT(outcome->error), bytes, SQL_TEXT(id)),
                             sequence, why);
 }
 
 bool store_end(job_store *store, const char *id, const job_outcome *outcome, bool *ended, fault *why) {
     int64_t sequence = 0;
-    bool ok = begin_writing(store, COMMIT_SYNCED, why) && write_outcome(store->writer, id, outcome, &sequence, why);
+    bool ok = store_begin_writing(store, COMMIT_SYNCED, why) && write_outcome(store, id, outcome, &sequence, why);
     for (size_t i = 0; ok && sequence != 0 && i < outcome->residual_count; i++) {
         sql_query insert = {
             .sql = "INSERT INTO residuals VALUES (?, ?, ?)",
             .values = SQL_VALUES(SQL_INTEGER(sequence), SQL_INTEGER((int64_t)i + 1), SQL_REAL(outcome->residuals[i]))};
         ok = database_query(store->writer, insert, why);
     }
-    if (!end_writing(store, ok, why)) {
+    if (!store_end_writing(store, ok, why)) {
         return false;
     }
     *ended = sequence != 0;
     if (!*ended && outcome->status == JOB_SUCCEEDED) {
         folder_remove_solution(store->folder, id);
     }
+    fault untrimmed; /* the job has ended all the same, and the next success trims again */
+    if (*ended && outcome->status == JOB_SUCCEEDED && !store_trim(store, &untrimmed)) {
+        log_error("%s", untrimmed.detail);
+    }
     return true;
+}
+
+static bool remove_record(job_store *store, const char *id, int64_t *sequence, fault *why) {
+    bool ok = store_begin_writing(store, COMMIT_SYNCED, why) &&
+              database_integer(store->writer, "DELETE FROM jobs WHERE id = ? RETURNING sequence",
+                               SQL_VALUES(SQL_TEXT(id)), sequence, why);
+    return store_end_writing(store, ok, why);
 }
 
 bool store_remove(job_store *store, const char *id, fault *why) {
     int64_t sequence = 0;
-    bool ok = begin_writing(store, COMMIT_SYNCED, why) &&
-              database_integer(store->writer, "DELETE FROM jobs WHERE id = ? RETURNING sequence",
-                               SQL_VALUES(SQL_TEXT(id)), &sequence, why);
-    if (!end_writing(store, ok, why)) {
-        return false;
+    if (!remove_record(store, id, &sequence, why)) {
+        /* On a full disk, even deleting a record needs the room that its solution takes. */
+        job_status status;
+        fault unread;
+        if (!store_status(store, id, &status, &unread) || status != JOB_SUCCEEDED) {
+            return false;
+        }
+        folder_remove_solution(store->folder, id);
+        if (!remove_record(store, id, &sequence, why)) {
+            return false;
+        }
     }
     if (sequence == 0) {
         return store_no_such_job(id, why);
