@@ -19,6 +19,9 @@ bool handle_index(http_exchange *exchange, fault *why) {
 }
 
 bool handle_health(http_exchange *exchange, fault *why) {
+    if (!store_check(exchange->store, why)) {
+        return false;
+    }
     text json = {0};
     json_open_object(&json, NULL);
     json_write_string(&json, "status", "ok");
