@@ -44,7 +44,8 @@ def row(count: int) -> list[object]:
                 return statistics.median(seconds)
 
             paths = ["/v1/jobs", "/v1/jobs?page=51", "/v1/jobs?status=cancelled", f"/v1/jobs/{job_id}"]
-            return [count, *(f"{1000 * median(path):.2f}" for path in paths), f"{1000 * start:.0f}"]
+            medians = [median(path) for path in paths]
+    return [count, *(f"{1000 * seconds:.2f}" for seconds in medians), f"{1000 * start:.0f}"]
 
 
 if __name__ == "__main__":

@@ -19,7 +19,6 @@ from harness import BAE, Json, print_table
 from service import daemon
 
 CLIENTS = 4
-CRASH_LIMIT = 3
 MEMORY_SAMPLES = 10
 ALLOWED_GROWTH_MIB = 2
 
@@ -116,7 +115,7 @@ def survives_kills(kills: int, seed: int) -> bool:
             doubled = count_jobs(link) - len(jobs) + found["lost"]
             stray = len(list(Path(data, "solutions").iterdir())) - found["right"]
     print_table(f"{kills} kills, seed {seed}",
-                ["Acknowledged", "Right", f"Failed after {CRASH_LIMIT} crashes", "Lost", "Wrong", "Doubled", "Stray files"],
+                ["Acknowledged", "Right", "Failed as crashed", "Lost", "Wrong", "Doubled", "Stray files"],
                 [[len(jobs), found["right"], found["crashed"], found["lost"], found["wrong"], doubled, stray]])
     return not (found["lost"] or found["wrong"] or doubled or stray)
 
