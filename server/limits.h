@@ -31,6 +31,16 @@ enum {
     LIMIT_CRASHES = 3,
     /* An Idempotency-Key is usually a UUID or a hash. */
     LIMIT_KEY_BYTES = 255,
+    /* The deepest expression takes 300 kB, and more under a sanitizer. A thread's default follows `ulimit -s`. */
+    LIMIT_STACK_BYTES = 8 * 1024 * 1024,
+    /* A smaller --memory is a size that lacks its unit. */
+    LIMIT_LEAST_MEMORY_BYTES = 1024 * 1024,
+    /* Left out of the default --memory for the daemon itself: its code, connections, replies and database. */
+    LIMIT_DAEMON_BYTES = 128 * 1024 * 1024,
+    /* The highest --queue: each submission near the limit counts the queued rows. */
+    LIMIT_QUEUE_JOBS = 1000000,
+    /* What Retry-After says when the queue is full. A place comes free whenever a job starts. */
+    LIMIT_RETRY_AFTER_SECONDS = 5,
     /* Tables named by --warm. More can be pinned over HTTP. */
     LIMIT_WARM_OPTIONS = 256,
     /* 16 TiB: more is a size in bytes, given by mistake. */

@@ -1,6 +1,7 @@
 /* Starts the daemon's parts in order, sleeps until a signal, and stops them in reverse. */
 #include "cli/serve.h"
 
+#include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
 #include <stdio.h>
@@ -8,7 +9,6 @@
 
 #include "cli/serve_options.h"
 #include "http/server.h"
-#include "jobs/machine.h"
 #include "log.h"
 #include "warm/tuner.h"
 
@@ -32,6 +32,16 @@ static bool warm_up(const serve_options *options, const daemon_parts *parts, fau
     return tables_warm_at_start(parts->context, options->warm, options->warm_count, why);
 }
 
+/* For every thread started from here on: workers parse expressions, and so do the threads that take submissions. */
+static void set_stack_size(void) {
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) == 0) {
+        pthread_attr_setstacksize(&attributes, LIMIT_STACK_BYTES);
+        pthread_setattr_default_np(&attributes);
+        pthread_attr_destroy(&attributes);
+    }
+}
+
 /* The port comes first, so that a daemon that cannot have it leaves no folder behind. */
 static bool start(const serve_options *options, daemon_parts *parts, fault *why) {
     parts->listener = listener_open(&options->listen, parts->url, why);
@@ -47,7 +57,8 @@ static bool start(const serve_options *options, daemon_parts *parts, fault *why)
     if (bae_context_create(&parts->context, &error) != BAE_OK) {
         return fault_from_error(why, &error);
     }
-    bae_context_set_memory_limit(parts->context, machine_memory());
+    bae_context_set_memory_limit(parts->context, options->queue.memory);
+    store_limit_queue(parts->store, options->queue_length);
     if (!warm_up(options, parts, why)) {
         return false;
     }
@@ -108,8 +119,8 @@ static void announce(const serve_options *options, const daemon_parts *parts) {
     if (options->queue.threads > 0) {
         snprintf(threads, sizeof threads, "%d", options->queue.threads);
     }
-    log_info("bae %s, workers: %d, threads for each: %s, data: %s", bae_version(), options->queue.workers, threads,
-             store_path(parts->store));
+    log_info("bae %s, workers: %d, threads for each: %s, memory: %zu MiB, data: %s", bae_version(),
+             options->queue.workers, threads, options->queue.memory >> 20, store_path(parts->store));
     printf("listening on %s\n", parts->url);
     fflush(stdout);
 }
@@ -121,6 +132,7 @@ int serve_command(int argc, char **argv) {
         return result == OPTIONS_HELP_SHOWN ? EXIT_STOPPED : EXIT_BAD_USAGE;
     }
     sigset_t stop_signals = take_over_signals();
+    set_stack_size();
     daemon_parts parts = {0};
     fault why;
     bool started = start(&options, &parts, &why);

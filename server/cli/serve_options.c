@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/quantity.h"
 #include "jobs/machine.h"
 #include "limits.h"
 
@@ -56,6 +57,35 @@ static bool read_workers(const char *value, serve_options *options, fault *why) 
 
 static bool read_threads(const char *value, serve_options *options, fault *why) {
     return read_count(value, 0, &options->queue.threads, why);
+}
+
+/* `auto` is left as 0 until the cache's size is known. */
+static bool read_memory(const char *value, serve_options *options, fault *why) {
+    options->queue.memory = 0;
+    return strcmp(value, "auto") == 0 ||
+           (quantity_read_bytes(value, &options->queue.memory) && options->queue.memory >= LIMIT_LEAST_MEMORY_BYTES) ||
+           fault_set(why, FAULT_INVALID_REQUEST, "a size of at least 1M, such as 512M or 8G, or auto");
+}
+
+static size_t automatic_memory(size_t cache_bytes) {
+    size_t whole = machine_memory();
+    size_t kept = cache_bytes + LIMIT_DAEMON_BYTES;
+    return whole - (kept < whole / 2 ? kept : whole / 2);
+}
+
+static bool read_queue(const char *value, serve_options *options, fault *why) {
+    char *end = NULL;
+    long jobs = strtol(value, &end, 10);
+    if (*end != '\0' || jobs < 1 || jobs > LIMIT_QUEUE_JOBS) {
+        return fault_set(why, FAULT_INVALID_REQUEST, "a whole number from 1 to %d", LIMIT_QUEUE_JOBS);
+    }
+    options->queue_length = (int)jobs;
+    return true;
+}
+
+static bool read_job_time(const char *value, serve_options *options, fault *why) {
+    return quantity_read_seconds(value, &options->queue.job_seconds) ||
+           fault_set(why, FAULT_INVALID_REQUEST, "a time such as 90s, 30m, 12h or 7d");
 }
 
 static bool read_warm(const char *value, serve_options *options, fault *why) {
@@ -109,6 +139,10 @@ static const serve_option OPTIONS[] = {
     {"--workers", "K", "BAE_WORKERS", "auto", read_workers, "How many jobs run at once. auto: one for each core."},
     {"--threads", "T", "BAE_THREADS", "auto", read_threads,
      "The most threads for one job. auto: the cores, shared among the running jobs."},
+    {"--memory", "SIZE", "BAE_MEMORY", "auto", read_memory,
+     "Memory for the running jobs together, such as 8G. auto: the machine's or the cgroup's, less the cache."},
+    {"--queue", "JOBS", "BAE_QUEUE", "100000", read_queue, "How many jobs may be queued. One more gets a 429."},
+    {"--job-time", "TIME", "BAE_JOB_TIME", "24h", read_job_time, "A job that runs for longer fails. In s, m, h or d."},
     {"--warm", "SIGMA:N[:SIDE]", "BAE_WARM", "none", read_warm,
      "Pins a table for jobs whose box has this longest side (2.2). Repeat it, or join several with commas."},
     {"--cache", "MIB", "BAE_CACHE", "512", read_cache, "Memory for tables and transforms. Half of it may be pinned."},
@@ -180,6 +214,9 @@ options_result serve_options_read(int argc, char **argv, serve_options *options)
             !apply(&OPTIONS[i], OPTIONS[i].variable, value && *value ? value : OPTIONS[i].fallback, options)) {
             return OPTIONS_REFUSED;
         }
+    }
+    if (options->queue.memory == 0) {
+        options->queue.memory = automatic_memory(options->cache_bytes);
     }
     return OPTIONS_READ;
 }

@@ -11,6 +11,7 @@ typedef struct {
     listen_address listen;
     const char *data;
     queue_settings queue;
+    int queue_length;
     size_t cache_bytes;
     int64_t disk_bytes; /* 0 for no bound */
     bool measure_plans;

@@ -1,8 +1,10 @@
 /* A reply is only built here, on any thread. server.c hands it to libmicrohttpd on the polling thread. */
 #include "http/exchange.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
+#include "limits.h"
 #include "log.h"
 
 bool exchange_await_job(http_exchange *exchange, double seconds, http_handler *then) {
@@ -64,5 +66,9 @@ void reply_fault(http_exchange *exchange, const fault *problem) {
     fault ignored;
     if (!reply_line(exchange, status, "application/problem+json", &json, &ignored)) {
         reply_discard(exchange);
+    } else if (problem->kind == FAULT_QUEUE_FULL) {
+        char seconds[16];
+        snprintf(seconds, sizeof seconds, "%d", LIMIT_RETRY_AFTER_SECONDS);
+        reply_header(exchange, MHD_HTTP_HEADER_RETRY_AFTER, seconds, &ignored);
     }
 }

@@ -1,6 +1,7 @@
 /*
  * The queue is the database: a worker claims the oldest queued row, so a restart has nothing to rebuild. Cancelling
  * and removing are stored first and tell the worker afterwards, so they take effect at once, whatever it is doing.
+ * A claimed job whose estimate is not admitted goes back to `queued`, and is claimed again when its turn comes.
  *
  * `lock` is never held across a write to the store, and is taken before the store's locks and a watch's.
  */
@@ -10,6 +11,7 @@
 #include <string.h>
 
 #include "clock.h"
+#include "jobs/admission.h"
 #include "jobs/cores.h"
 #include "jobs/machine.h"
 #include "jobs/request.h"
@@ -31,9 +33,12 @@ struct job_queue {
     job_store *store;
     bae_context *context;
     int threads, cores;
+    double job_seconds;
+    bool estimates;       /* a lone worker has all the memory, and needs none */
     pthread_mutex_t lock; /* guards all below */
     pthread_cond_t arrived, stopped;
     uint64_t arrivals; /* counts submissions, so that none slips in between an empty claim and the sleep after it */
+    admission memory;
     int running;
     bool stopping;
     job_end_listener *listener;
@@ -59,6 +64,10 @@ static void announce_end(job_queue *queue, const char *id) {
     if (watch) {
         atomic_store(&watch->stop, true);
     }
+    admission_withdraw(&queue->memory, id);
+    if (queue->memory.tickets) {
+        pthread_cond_broadcast(&queue->arrived);
+    }
     if (queue->listener) {
         queue->listener(queue->listener_user, id);
     }
@@ -79,23 +88,35 @@ static bool rest_after(job_queue *queue, const fault *why) {
     return carry_on;
 }
 
-/* Sleeps until there is a job. False if the queue is stopping. */
-static bool claim_next(job_queue *queue, claimed_job *job) {
+/* Sleeps until there is a job: one that has waited and is now `admitted`, or else a new one. False on stopping. */
+static bool claim_next(job_queue *queue, claimed_job *job, bool *admitted) {
+    uint64_t seen = UINT64_MAX; /* the arrivals before the last claim that found nothing new */
     pthread_mutex_lock(&queue->lock);
     while (!queue->stopping) {
-        uint64_t seen = queue->arrivals;
+        char id[JOB_ID_SIZE];
+        *admitted = admission_next(&queue->memory, id);
+        uint64_t arrivals = queue->arrivals;
+        if (!*admitted && arrivals == seen) {
+            pthread_cond_wait(&queue->arrived, &queue->lock);
+            continue;
+        }
+        if (*admitted) {
+            /* Another may fit too, or this worker may have been woken for a new job. */
+            pthread_cond_signal(&queue->arrived);
+        }
         pthread_mutex_unlock(&queue->lock);
         fault why;
-        bool asked = store_claim(queue->store, job, &why);
+        while (!store_claim(queue->store, *admitted ? id : NULL, job, &why) && rest_after(queue, &why)) {
+            /* The store may recover. */
+        }
         if (job->job) {
             return true;
         }
-        if (!asked) {
-            rest_after(queue, &why);
-        }
         pthread_mutex_lock(&queue->lock);
-        while (asked && queue->arrivals == seen && !queue->stopping) {
-            pthread_cond_wait(&queue->arrived, &queue->lock);
+        if (*admitted) {
+            admission_leave(&queue->memory, id);
+        } else {
+            seen = arrivals;
         }
     }
     pthread_mutex_unlock(&queue->lock);
@@ -130,8 +151,37 @@ static int take_on(worker *self, const char *id) {
     return queue->threads > 0 ? queue->threads : queue->cores;
 }
 
-static void become_idle(worker *self) {
+static bool ask_for_memory(void *user, const claimed_job *job, size_t bytes) {
+    job_queue *queue = user;
+    admission_answer answer;
+    fault why;
+    fault_out_of_memory(&why);
+    do {
+        pthread_mutex_lock(&queue->lock);
+        answer = admission_ask(&queue->memory, job->id, job->sequence, bytes);
+        pthread_mutex_unlock(&queue->lock);
+    } while (answer == ADMISSION_OUT_OF_MEMORY && rest_after(queue, &why));
+    return answer == ADMISSION_GRANTED;
+}
+
+static void put_back(job_queue *queue, const char *id) {
+    fault why;
+    while (!store_put_back(queue->store, id, &why)) {
+        if (!rest_after(queue, &why)) {
+            return;
+        }
+    }
+    log_info("job %s waits for memory", id);
+}
+
+/* The job gives up its memory, or begins to wait for some. This worker is the next to see what may start then. */
+static void become_idle(worker *self, bool job_waits) {
     pthread_mutex_lock(&self->queue->lock);
+    if (job_waits && !atomic_load(&self->watch.stop)) {
+        admission_wait(&self->queue->memory, self->job_id);
+    } else {
+        admission_leave(&self->queue->memory, self->job_id);
+    }
     self->job_id[0] = '\0';
     self->queue->running--;
     share_cores(self->queue);
@@ -161,16 +211,23 @@ static void *work(void *user) {
     worker *self = user;
     job_queue *queue = self->queue;
     claimed_job job;
-    while (claim_next(queue, &job)) {
-        int threads = take_on(self, job.id);
+    bool admitted = false;
+    while (claim_next(queue, &job, &admitted)) {
+        run_rules rules = {.threads = take_on(self, job.id),
+                           .seconds = queue->job_seconds,
+                           .admit = queue->estimates && !admitted ? ask_for_memory : NULL,
+                           .user = queue};
         job_run run;
-        runner_run(queue->context, queue->store, &job, &self->watch, threads, &run);
+        runner_run(queue->context, queue->store, &job, &self->watch, rules, &run);
         /* Whoever stopped a job has recorded that, or will queue it again. */
-        if (run.outcome.status != JOB_CANCELLED) {
+        if (run.outcome.status == JOB_QUEUED) {
+            put_back(queue, job.id);
+        } else if (run.outcome.status != JOB_CANCELLED) {
             record_outcome(queue, job.id, &run);
         }
-        become_idle(self);
+        bool job_waits = run.outcome.status == JOB_QUEUED;
         runner_release(&run);
+        become_idle(self, job_waits);
         free(job.job);
     }
     return NULL;
@@ -209,6 +266,9 @@ job_queue *queue_start(job_store *store, bae_context *context, queue_settings se
     queue->context = context;
     queue->threads = settings.threads;
     queue->cores = machine_cores();
+    queue->job_seconds = settings.job_seconds;
+    queue->estimates = settings.workers > 1;
+    queue->memory.budget = settings.memory;
     pthread_mutex_init(&queue->lock, NULL);
     pthread_cond_init(&queue->arrived, NULL);
     pthread_cond_init(&queue->stopped, NULL);
@@ -239,6 +299,7 @@ void queue_destroy(job_queue *queue) {
     if (!store_requeue(queue->store, &why)) {
         log_error("%s", why.detail);
     }
+    admission_release(&queue->memory);
     pthread_cond_destroy(&queue->stopped);
     pthread_cond_destroy(&queue->arrived);
     pthread_mutex_destroy(&queue->lock);

@@ -1,4 +1,4 @@
-/* The daemon's jobs: a store, and the workers that run what is queued in it, oldest first. Thread-safe. */
+/* The daemon's jobs: a store, and the workers that run what is queued in it, as memory allows. Thread-safe. */
 #ifndef BAE_JOBS_QUEUE_H
 #define BAE_JOBS_QUEUE_H
 
@@ -8,7 +8,9 @@ typedef struct job_queue job_queue;
 
 typedef struct {
     int workers;
-    int threads; /* for each job; 0 shares the cores among the jobs that are running when it starts */
+    int threads;        /* for each job; 0 shares the cores among the jobs that are running when it starts */
+    size_t memory;      /* for the running jobs together, in bytes */
+    double job_seconds; /* the longest that one job may run */
 } queue_settings;
 
 /* Borrows the store and the context. Jobs that a crash left running are queued again. NULL with `why`. */

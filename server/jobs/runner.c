@@ -4,14 +4,65 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clock.h"
 #include "jobs/request.h"
 
-static bool solve(bae_context *context, const char *job, const bae_monitor *monitor, job_run *run) {
-    job_request request;
+/* Stands between the solver and the watch, to keep the time. */
+typedef struct {
+    job_watch *watch;
+    bae_monitor watched;
+    double deadline;
+    bool is_late;
+} timekeeper;
+
+/* An estimate's progress is not the job's, so it is not shown. */
+static bool may_go_on(void *user, const bae_progress *progress) {
+    (void)progress;
+    timekeeper *keeper = user;
+    keeper->is_late = clock_steady_seconds() > keeper->deadline;
+    return !keeper->is_late && !atomic_load(&keeper->watch->stop);
+}
+
+static bool show_progress(void *user, const bae_progress *progress) {
+    timekeeper *keeper = user;
+    return keeper->watched.progress(keeper->watched.user, progress) && may_go_on(user, progress);
+}
+
+static int threads_now(void *user) {
+    timekeeper *keeper = user;
+    return keeper->watched.threads_now(keeper->watched.user);
+}
+
+static bool admit_and_solve(bae_context *context, const claimed_job *job, const bae_problem *problem, job_watch *watch,
+                            run_rules rules, job_run *run) {
+    timekeeper keeper = {watch, watch_monitor(watch, rules.threads), clock_steady_seconds() + rules.seconds, false};
+    bae_monitor monitor = {sizeof monitor, &keeper, may_go_on, rules.threads, threads_now};
     bae_error error;
-    bool ok = job_request_read(job, strlen(job), &request, &run->why) &&
-              (bae_solve(context, request.problem, monitor, &run->solution, &error) == BAE_OK ||
-               fault_from_error(&run->why, &error));
+    bae_status status = BAE_OK;
+    if (rules.admit) {
+        bae_estimate estimate;
+        status = bae_problem_estimate(context, problem, &monitor, &estimate, &error);
+        if (status == BAE_OK && !rules.admit(rules.user, job, estimate.bytes)) {
+            run->must_wait = true;
+            return false;
+        }
+    }
+    if (status == BAE_OK) {
+        monitor.progress = show_progress;
+        status = bae_solve(context, problem, &monitor, &run->solution, &error);
+    }
+    if (status == BAE_CANCELLED && keeper.is_late) {
+        return fault_set(&run->why, FAULT_TOO_LARGE,
+                         "The job ran past the time limit of %g s. Lower N, or raise the daemon's --job-time.",
+                         rules.seconds);
+    }
+    return status == BAE_OK || fault_from_error(&run->why, &error);
+}
+
+static bool solve(bae_context *context, const claimed_job *job, job_watch *watch, run_rules rules, job_run *run) {
+    job_request request;
+    bool ok = job_request_read(job->job, strlen(job->job), &request, &run->why) &&
+              admit_and_solve(context, job, request.problem, watch, rules, run);
     job_request_release(&request);
     return ok;
 }
@@ -21,13 +72,14 @@ static bool save(job_store *store, const char *id, job_run *run) {
     return (run->json || fault_out_of_memory(&run->why)) && store_save_solution(store, id, run->solution, &run->why);
 }
 
-void runner_run(bae_context *context, job_store *store, const claimed_job *job, job_watch *watch, int threads,
+void runner_run(bae_context *context, job_store *store, const claimed_job *job, job_watch *watch, run_rules rules,
                 job_run *run) {
     *run = (job_run){0};
-    bae_monitor monitor = watch_monitor(watch, threads);
-    bool solved = solve(context, job->job, &monitor, run);
+    bool solved = solve(context, job, watch, rules, run);
     if (atomic_load(&watch->stop)) {
         run->outcome.status = JOB_CANCELLED;
+    } else if (run->must_wait) {
+        run->outcome.status = JOB_QUEUED;
     } else if (solved && save(store, job->id, run)) {
         const bae_report *report = bae_solution_report(run->solution);
         run->outcome = (job_outcome){.status = JOB_SUCCEEDED,

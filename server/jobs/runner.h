@@ -10,10 +10,20 @@ typedef struct {
     fault why;           /* of a job that failed */
     bae_solution *solution;
     char *json;
+    bool must_wait;
 } job_run;
 
-/* Solves the job and saves its solution. Release the run afterwards. */
-void runner_run(bae_context *context, job_store *store, const claimed_job *job, job_watch *watch, int threads,
+typedef struct {
+    int threads;    /* the most that it may ever use */
+    double seconds; /* after this long it fails */
+    /* Hears the job's estimate, and returns false if it must wait. With NULL, no estimate is made. */
+    bool (*admit)(void *user, const claimed_job *job, size_t bytes);
+    void *user;
+} run_rules;
+
+/* Solves the job and saves its solution. If it is not admitted, the outcome is JOB_QUEUED. Release the run afterwards.
+ */
+void runner_run(bae_context *context, job_store *store, const claimed_job *job, job_watch *watch, run_rules rules,
                 job_run *run);
 void runner_release(job_run *run);
 

@@ -19,6 +19,9 @@ struct job_store {
     pthread_mutex_t writer_lock, reader_lock;
     int64_t disk_bytes; /* 0 for no bound */
     atomic_bool write_failed, is_damaged;
+    pthread_mutex_t claim_lock; /* taken before writer_lock */
+    int64_t last_claimed;       /* the highest sequence so far; guarded by claim_lock */
+    int queue_limit;            /* 0: none */
 };
 
 /* Locks the writer and begins a transaction. Follow with store_end_writing, whatever this returns. */

@@ -50,6 +50,7 @@ job_store *store_open(const char *path, fault *why) {
         fault_out_of_memory(why);
         return NULL;
     }
+    pthread_mutex_init(&store->claim_lock, NULL);
     pthread_mutex_init(&store->writer_lock, NULL);
     pthread_mutex_init(&store->reader_lock, NULL);
     store->folder = folder_open(path, why);
@@ -73,6 +74,7 @@ void store_close(job_store *store) {
     folder_close(store->folder);
     pthread_mutex_destroy(&store->reader_lock);
     pthread_mutex_destroy(&store->writer_lock);
+    pthread_mutex_destroy(&store->claim_lock);
     free(store);
 }
 

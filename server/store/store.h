@@ -28,14 +28,19 @@ bool store_check(job_store *store, fault *why);
 
 /* `key` may be NULL. If a job has that key already, nothing is added, and `id` becomes its id as in store_find_key. */
 bool store_add(job_store *store, char id[JOB_ID_SIZE], const char *job, const char *key, fault *why);
+/* With this many jobs queued, adding one more is FAULT_QUEUE_FULL. Call it before any add. [no limit] */
+void store_limit_queue(job_store *store, int jobs);
 
 typedef struct {
     char id[JOB_ID_SIZE];
-    char *job; /* JSON text to free(); NULL if no job is queued */
+    int64_t sequence; /* its place in the queue */
+    char *job;        /* JSON text to free(); NULL if no job is queued */
 } claimed_job;
 
-/* Marks the oldest queued job as running. */
-bool store_claim(job_store *store, claimed_job *claimed, fault *why);
+/* Marks a queued job as running: `id`, or with NULL the oldest that has not been claimed since the store opened. */
+bool store_claim(job_store *store, const char *id, claimed_job *claimed, fault *why);
+/* Undoes the claim of a job that has to wait. Only a claim by its id takes it again. */
+bool store_put_back(job_store *store, const char *id, fault *why);
 /* Puts every running job back in the queue, at its old place. */
 bool store_requeue(job_store *store, fault *why);
 

@@ -33,6 +33,24 @@ static bool write_one(job_store *store, commit_kind kind, sql_query query, fault
     return store_end_writing(store, ok, why);
 }
 
+void store_limit_queue(job_store *store, int jobs) {
+    store->queue_limit = jobs;
+}
+
+/* Counting takes time in proportion to the queue, so it is done only if the queued rows span the limit. */
+static bool check_queue_has_room(job_store *store, fault *why) {
+    int64_t is_full = 0;
+    bool ok = store->queue_limit == 0 ||
+              database_integer(store->writer,
+                               "SELECT CASE WHEN (SELECT max(sequence) FROM jobs) + 1"
+                               " - (SELECT min(sequence) FROM jobs WHERE status = 'queued') >= ?1"
+                               " THEN (SELECT count(*) FROM jobs WHERE status = 'queued') >= ?1 ELSE 0 END",
+                               SQL_VALUES(SQL_INTEGER(store->queue_limit)), &is_full, why);
+    return ok && (!is_full || fault_set(why, FAULT_QUEUE_FULL,
+                                        "The queue is at its limit of %d jobs. Try again later, or raise --queue.",
+                                        store->queue_limit));
+}
+
 bool store_add(job_store *store, char id[JOB_ID_SIZE], const char *job, const char *key, fault *why) {
     sql_query insert = {
         .sql = "INSERT INTO jobs (id, status, created, idempotency_key, job) VALUES (?, 'queued', ?, ?, ?)",
@@ -42,7 +60,7 @@ bool store_add(job_store *store, char id[JOB_ID_SIZE], const char *job, const ch
     if (ok && holder[0] != '\0') {
         memcpy(id, holder, JOB_ID_SIZE);
     } else {
-        ok = ok && database_query(store->writer, insert, why);
+        ok = ok && check_queue_has_room(store, why) && database_query(store->writer, insert, why);
     }
     return store_end_writing(store, ok, why);
 }
@@ -55,22 +73,37 @@ static bool read_claimed(void *user, sqlite3_stmt *row, fault *why) {
         return fault_out_of_memory(why);
     }
     snprintf(claimed->id, sizeof claimed->id, "%s", id);
+    claimed->sequence = sqlite3_column_int64(row, 2);
     claimed->job = strdup(job);
     return claimed->job || fault_out_of_memory(why);
 }
 
-bool store_claim(job_store *store, claimed_job *claimed, fault *why) {
+#define CLAIM "UPDATE jobs SET status = 'running', started = max(?, created) WHERE "
+
+bool store_claim(job_store *store, const char *id, claimed_job *claimed, fault *why) {
     claimed->job = NULL;
-    sql_query claim = {"UPDATE jobs SET status = 'running', started = max(?, created)"
-                       " WHERE sequence = (SELECT min(sequence) FROM jobs WHERE status = 'queued') RETURNING id, job",
-                       SQL_VALUES(SQL_INTEGER(job_time_now())), read_claimed, claimed};
+    pthread_mutex_lock(&store->claim_lock);
+    sql_query claim = {id ? CLAIM "id = ? AND status = 'queued' RETURNING id, job, sequence"
+                          : CLAIM "sequence = (SELECT min(sequence) FROM jobs WHERE status = 'queued' AND sequence > ?)"
+                                  " RETURNING id, job, sequence",
+                       SQL_VALUES(SQL_INTEGER(job_time_now()), id ? SQL_TEXT(id) : SQL_INTEGER(store->last_claimed)),
+                       read_claimed, claimed};
     /* If a power cut undoes this, the job is queued, which is where a restart puts it anyway. */
-    if (!write_one(store, COMMIT_UNSYNCED, claim, why)) {
+    bool ok = write_one(store, COMMIT_UNSYNCED, claim, why);
+    if (!ok) {
         free(claimed->job);
         claimed->job = NULL;
-        return false;
+    } else if (claimed->job && !id) {
+        store->last_claimed = claimed->sequence;
     }
-    return true;
+    pthread_mutex_unlock(&store->claim_lock);
+    return ok;
+}
+
+bool store_put_back(job_store *store, const char *id, fault *why) {
+    sql_query undo = {.sql = "UPDATE jobs SET status = 'queued', started = NULL WHERE id = ? AND status = 'running'",
+                      .values = SQL_VALUES(SQL_TEXT(id))};
+    return write_one(store, COMMIT_UNSYNCED, undo, why);
 }
 
 bool store_requeue(job_store *store, fault *why) {
