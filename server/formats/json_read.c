@@ -1,6 +1,7 @@
 /* Decode, check the syntax, let cJSON build the tree, then look for keys that are given twice. */
 #include "formats/json_read.h"
 
+#include "formats/json_encoding.h"
 #include "formats/json_syntax.h"
 #include "formats/json_write.h"
 #include "formats/utf8.h"
@@ -12,21 +13,6 @@
 
 /* Every parse writes cJSON's global error position. */
 static pthread_mutex_t parser_lock = PTHREAD_MUTEX_INITIALIZER;
-
-/* Narrows the input to its UTF-8 text. */
-static bool decode(const char **bytes, size_t *length, fault *why) {
-    if (*length == 0) {
-        *bytes = "";
-    } else if (*length >= 3 && memcmp(*bytes, "\xEF\xBB\xBF", 3) == 0) {
-        *bytes += 3;
-        *length -= 3;
-    } else if (*length >= 2 && (memcmp(*bytes, "\xFF\xFE", 2) == 0 || memcmp(*bytes, "\xFE\xFF", 2) == 0)) {
-        fault_set(why, FAULT_INVALID_JSON, "The text is UTF-16. Save it as UTF-8 (in PowerShell, -Encoding utf8).");
-        why->line = why->column = 1;
-        return false;
-    }
-    return true;
-}
 
 typedef struct {
     const char *name;
@@ -84,8 +70,8 @@ static bool check_keys(const cJSON *tree, const char *bytes, size_t length, faul
     return json_syntax_fail_at_key(bytes, length, search.repeat.number, cause, why);
 }
 
-cJSON *json_read(const char *bytes, size_t length, fault *why) {
-    if (!decode(&bytes, &length, why) || !json_syntax_check(bytes, length, why)) {
+static cJSON *read_utf8(const char *bytes, size_t length, fault *why) {
+    if (!json_syntax_check(bytes, length, why)) {
         return NULL;
     }
     pthread_mutex_lock(&parser_lock);
@@ -99,6 +85,13 @@ cJSON *json_read(const char *bytes, size_t length, fault *why) {
         cJSON_Delete(tree);
         return NULL;
     }
+    return tree;
+}
+
+cJSON *json_read(const char *bytes, size_t length, fault *why) {
+    text converted = {0};
+    cJSON *tree = json_decode(&bytes, &length, &converted, why) ? read_utf8(bytes, length, why) : NULL;
+    text_release(&converted);
     return tree;
 }
 

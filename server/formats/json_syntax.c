@@ -12,7 +12,8 @@
 
 typedef struct {
     const char *start, *at, *end;
-    size_t keys; /* seen so far */
+    size_t keys;             /* seen so far */
+    const char *curly_quote; /* the last one in the latest string, if it has any */
     size_t bad_key;
     const char *bad_key_cause;
     fault *why;
@@ -26,7 +27,9 @@ static const struct {
     {{"//", "/*", "#"}, "JSON has no comments; remove this one"},
     {{"'"}, "JSON strings take double quotes, not single ones"},
     {{"“", "”", "‘", "’", "„"}, "this is a curly quote; JSON needs straight double quotes"},
-    {{"\u00A0"}, "this is a no-break space; use a plain one"},
+    {{"\u00A0", "\u202F"}, "this is a no-break space; use a plain one"},
+    {{"\u200B", "\u200E", "\u200F", "\u2060", "\uFEFF"}, "this is an invisible character; remove it"},
+    {{"，", "：", "\u3000"}, "this is a full-width character; use the ASCII one"},
     {{"−"}, "this is a typeset minus sign; use a hyphen"},
     {{"True", "False", "None", "TRUE", "FALSE", "NULL"}, "JSON spells these words true, false and null"},
     {{"NaN", "Infinity", "-Infinity"}, "JSON numbers must be finite"},
@@ -57,7 +60,7 @@ static bool fail_at(const scanner *scan, const char *place, const char *cause) {
     int line = 1;
     const char *line_start = scan->start;
     for (const char *at = scan->start; at < place; at++) {
-        if (*at == '\n') {
+        if (*at == '\n' || (*at == '\r' && (at + 1 == scan->end || at[1] != '\n'))) {
             line++;
             line_start = at + 1;
         }
@@ -87,6 +90,11 @@ static bool fail_expecting(const scanner *scan, const char *expected) {
         snprintf(cause, sizeof cause, "expected %s, but found '%.*s'", expected, size, scan->at);
     }
     return fail_at(scan, scan->at, cause);
+}
+
+/* An editor that curls only the closing quote makes a string run on, and the fault shows some way after its cause. */
+static bool fail_at_curly_quote(const scanner *scan) {
+    return fail_at(scan, scan->curly_quote, "this is a curly quote; close the string with a straight double quote");
 }
 
 /* The value of a \uXXXX, or -1. */
@@ -126,8 +134,12 @@ static bool scan_escape(scanner *scan) {
 
 static bool scan_string(scanner *scan) {
     const char *opening = scan->at++;
+    scan->curly_quote = NULL;
     while (!accept(scan, "\"")) {
         int next = peek(scan);
+        if (scan->curly_quote && (next == EOF || next == '\n' || next == '\r')) {
+            return fail_at_curly_quote(scan);
+        }
         if (next == EOF) {
             return fail_at(scan, opening, "this string has no closing quote");
         }
@@ -147,9 +159,13 @@ static bool scan_string(scanner *scan) {
         if (size == 0) {
             return fail_at(scan, scan->at, "this is not UTF-8; save the text as UTF-8");
         }
+        if (size == 3 && (looking_at(scan, "”") || looking_at(scan, "“"))) {
+            scan->curly_quote = scan->at;
+        }
         scan->at += size;
     }
-    return true;
+    /* The quote that ended it was meant to open the next string. */
+    return !(scan->curly_quote && isalnum(peek(scan))) || fail_at_curly_quote(scan);
 }
 
 static bool scan_digits(scanner *scan) {

@@ -13,6 +13,17 @@
 /* Longer than any name that we offer; the rest of a word is not compared. */
 enum { COMPARED_BYTES = 32 };
 
+/* [0,5, 1,25, 2] is valid JSON, but reads as five whole numbers. No list of numbers in a job is longer than three. */
+static bool may_have_decimal_commas(const cJSON *list) {
+    int count = 0;
+    for (const cJSON *item = list->child; item; item = item->next, count++) {
+        if (!cJSON_IsNumber(item) || item->valuedouble != floor(item->valuedouble)) {
+            return false;
+        }
+    }
+    return count > 3;
+}
+
 bool value_refuse(const cJSON *value, const char *label, const char *expected, fault *why) {
     char found[128];
     if (cJSON_IsString(value)) {
@@ -20,7 +31,9 @@ bool value_refuse(const cJSON *value, const char *label, const char *expected, f
     } else if (cJSON_IsNumber(value)) {
         decimal_format(value->valuedouble, found);
     } else if (cJSON_IsArray(value)) {
-        snprintf(found, sizeof found, "a list of %d", cJSON_GetArraySize(value));
+        snprintf(found, sizeof found, "a list of %d%s", cJSON_GetArraySize(value),
+                 may_have_decimal_commas(value) ? " (a decimal comma splits a number in two; write a point, as in 1.5)"
+                                                : "");
     } else if (cJSON_IsBool(value)) {
         snprintf(found, sizeof found, "%s", cJSON_IsTrue(value) ? "true" : "false");
     } else {
