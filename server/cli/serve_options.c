@@ -1,8 +1,6 @@
 /* One table gives the flags, the environment variables, the defaults and the help. */
 #include "cli/serve_options.h"
 
-#include <ctype.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -35,20 +33,12 @@ static bool read_data(const char *value, serve_options *options, fault *why) {
     return value[0] != '\0' || fault_set(why, FAULT_INVALID_REQUEST, "the path of a folder");
 }
 
+/* The unit is required: 20 meant as gigabytes would remove every solution. */
 static bool read_disk(const char *value, serve_options *options, fault *why) {
-    static const char UNITS[] = "KMGT";
-    if (strcmp(value, "unlimited") == 0) {
-        return true;
-    }
-    char *end = NULL;
-    double count = strtod(value, &end);
-    const char *unit = strlen(end) == 1 ? strchr(UNITS, toupper((unsigned char)*end)) : NULL;
-    double bytes = unit ? ldexp(count, 10 * (int)(unit - UNITS + 1)) : 0;
-    if (!(bytes >= 1 && bytes < 0x1p62)) {
-        return fault_set(why, FAULT_INVALID_REQUEST, "a size with K, M, G or T, such as 20G, or unlimited");
-    }
+    size_t bytes = 0;
+    bool ok = strcmp(value, "unlimited") == 0 || (strpbrk(value, "KMGTkmgt") && quantity_read_bytes(value, &bytes));
     options->disk_bytes = (int64_t)bytes;
-    return true;
+    return ok || fault_set(why, FAULT_INVALID_REQUEST, "a size with K, M, G or T, such as 20G, or unlimited");
 }
 
 static bool read_workers(const char *value, serve_options *options, fault *why) {

@@ -35,7 +35,7 @@ bool store_trim(job_store *store, fault *why);
 /* Queues the jobs that a crash left running, or fails those that have been through too many. */
 bool store_recover(job_store *store, fault *why);
 
-/* store_find_key on a connection whose lock is held. */
+/* The job with this idempotency key; `id` is empty if there is none. FAULT_KEY_REUSED if its text is not `job`. */
 bool store_match_key(sqlite3 *connection, const char *key, const char *job, char id[JOB_ID_SIZE], fault *why);
 
 /* Returns false. */

@@ -140,13 +140,6 @@ bool store_match_key(sqlite3 *connection, const char *key, const char *job, char
     return !key || database_query(connection, query, why);
 }
 
-bool store_find_key(job_store *store, const char *key, const char *job, char id[JOB_ID_SIZE], fault *why) {
-    pthread_mutex_lock(&store->reader_lock);
-    bool ok = store_match_key(store->reader, key, job, id, why);
-    pthread_mutex_unlock(&store->reader_lock);
-    return ok;
-}
-
 bae_solution *store_open_solution(job_store *store, const char *id, fault *why) {
     job_status status;
     if (!store_status(store, id, &status, why)) {

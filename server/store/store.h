@@ -26,7 +26,7 @@ bool store_check(job_store *store, fault *why);
 
 /* ---- Writing. Adding, ending and removing are synced to disk before they return. ---- */
 
-/* `key` may be NULL. If a job has that key already, nothing is added, and `id` becomes its id as in store_find_key. */
+/* `key` may be NULL. If a job has it, none is added: `id` becomes that job's, or it is FAULT_KEY_REUSED. */
 bool store_add(job_store *store, char id[JOB_ID_SIZE], const char *job, const char *key, fault *why);
 /* With this many jobs queued, adding one more is FAULT_QUEUE_FULL. Call it before any add. [no limit] */
 void store_limit_queue(job_store *store, int jobs);
@@ -72,8 +72,6 @@ typedef struct {
     int limit;
 } job_page;
 
-/* The job with this idempotency key; `id` is empty if there is none. FAULT_KEY_REUSED if its text is not `job`. */
-bool store_find_key(job_store *store, const char *key, const char *job, char id[JOB_ID_SIZE], fault *why);
 bool store_status(job_store *store, const char *id, job_status *status, fault *why);
 bool store_visit(job_store *store, const char *id, job_visitor *visit, void *user, fault *why);
 /* Newest first. `*next` is 0 after the last page. */
