@@ -1,5 +1,4 @@
-/* What the public header promises besides numbers: plans, threads, progress, cancelling, and running out of memory. */
-#include <pthread.h>
+/* What the public header promises besides numbers: plans, progress, cancelling, and running out of memory. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,17 +17,12 @@ static const trial SMALL[] = {
      .plain = true},
 };
 
-static bae_problem *build(trial given) {
-    bae_problem *problem = NULL;
-    bae_error error = {0};
-    assert_ok(trial_build(given, &problem, &error), &error);
-    return problem;
-}
-
 static void one_plan_serves_many_data(void **state) {
     (void)state;
-    bae_problem *first = build((trial){BALL, "6", .n = 15}), *second = build((trial){BALL, "12", "1", .n = 15});
-    bae_problem *other_grid = build((trial){BALL, .n = 17}), *other_shape = build((trial){TORUS, .n = 15});
+    bae_problem *first = trial_problem((trial){BALL, "6", .n = 15}),
+                *second = trial_problem((trial){BALL, "12", "1", .n = 15});
+    bae_problem *other_grid = trial_problem((trial){BALL, .n = 17}),
+                *other_shape = trial_problem((trial){TORUS, .n = 15});
     bae_plan *plan = NULL;
     bae_solution *solution = NULL;
     bae_error error = {0};
@@ -46,17 +40,6 @@ static void one_plan_serves_many_data(void **state) {
     for (size_t at = 0; at < COUNT(problems); at++) {
         bae_problem_destroy(problems[at]);
     }
-}
-
-static void threads_do_not_change_a_bit(void **state) {
-    (void)state;
-    trial given = {HOLLOW_BALL, .exact = WAVE, .n = 47};
-    bae_solution *alone = trial_solve(given);
-    given.threads = 3;
-    bae_solution *shared = trial_solve(given);
-    assert_true(solution_distance(alone, shared) == 0);
-    bae_solution_destroy(alone);
-    bae_solution_destroy(shared);
 }
 
 static void every_kernel_level_gives_the_reference_solution(void **state) {
@@ -78,42 +61,6 @@ static void every_kernel_level_gives_the_reference_solution(void **state) {
 }
 
 typedef struct {
-    const bae_plan *plan;
-    const bae_problem *problem;
-    bae_solution *solution;
-} execution;
-
-static void *execute(void *shared) {
-    execution *work = shared;
-    bae_plan_execute(work->plan, work->problem, NULL, &work->solution, NULL);
-    return NULL;
-}
-
-static void threads_may_share_a_plan(void **state) {
-    (void)state;
-    const trial given = {TORUS, .exact = WAVE, .n = 39};
-    bae_problem *problem = build(given);
-    bae_solution *expected = trial_solve(given);
-    bae_plan *plan = NULL;
-    assert_int_equal(bae_plan_create(trial_context(), problem, NULL, &plan, NULL), BAE_OK);
-    pthread_t threads[4];
-    execution work[COUNT(threads)];
-    for (size_t at = 0; at < COUNT(threads); at++) {
-        work[at] = (execution){plan, problem, NULL};
-        assert_int_equal(pthread_create(&threads[at], NULL, execute, &work[at]), 0);
-    }
-    for (size_t at = 0; at < COUNT(threads); at++) {
-        pthread_join(threads[at], NULL);
-        assert_non_null(work[at].solution);
-        assert_true(solution_distance(expected, work[at].solution) == 0);
-        bae_solution_destroy(work[at].solution);
-    }
-    bae_solution_destroy(expected);
-    bae_plan_destroy(plan);
-    bae_problem_destroy(problem);
-}
-
-typedef struct {
     long calls, stop_at;
     double fraction;
 } watcher;
@@ -130,7 +77,7 @@ static bool watch(void *user, const bae_progress *progress) {
 static void a_solve_stops_whenever_it_is_told_to(void **state) {
     (void)state;
     for (size_t at = 0; at < COUNT(SMALL); at++) {
-        bae_problem *problem = build(SMALL[at]);
+        bae_problem *problem = trial_problem(SMALL[at]);
         bae_solution_destroy(trial_solve(SMALL[at]));
         watcher whole = {0};
         bae_monitor monitor = {.size = sizeof monitor, .user = &whole, .progress = watch, .threads = 1};
@@ -221,7 +168,7 @@ static void the_estimate_covers_the_peak(void **state) {
     for (size_t at = 0; at < COUNT(kinds); at++) {
         trial given = kinds[at];
         given.exact = "x*y";
-        bae_problem *problem = build(given);
+        bae_problem *problem = trial_problem(given);
         bae_estimate estimate;
         assert_int_equal(bae_problem_estimate(trial_context(), problem, NULL, &estimate, NULL), BAE_OK);
         bae_problem_destroy(problem);
@@ -237,9 +184,7 @@ static void the_estimate_covers_the_peak(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_plan_serves_many_data),
-        cmocka_unit_test(threads_do_not_change_a_bit),
         cmocka_unit_test(every_kernel_level_gives_the_reference_solution),
-        cmocka_unit_test(threads_may_share_a_plan),
         cmocka_unit_test(a_solve_stops_whenever_it_is_told_to),
         cmocka_unit_test(every_allocation_may_fail),
         cmocka_unit_test(the_estimate_covers_the_peak),

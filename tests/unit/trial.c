@@ -50,6 +50,13 @@ bae_status trial_build(trial given, bae_problem **problem, bae_error *error) {
     return bae_problem_set_precondition(made, !given.plain, error);
 }
 
+bae_problem *trial_problem(trial given) {
+    bae_problem *problem = NULL;
+    bae_error error = {0};
+    assert_ok(trial_build(given, &problem, &error), &error);
+    return problem;
+}
+
 bae_status trial_attempt(trial given, bae_solution **solution, bae_error *error) {
     *solution = NULL;
     bae_problem *problem = NULL;

@@ -44,7 +44,8 @@ bae_context *trial_context(void);
 bae_status trial_build(trial given, bae_problem **problem, bae_error *error);
 bae_status trial_attempt(trial given, bae_solution **solution, bae_error *error);
 
-/* These fail the test unless the solve succeeds. */
+/* These fail the test unless they succeed. */
+bae_problem *trial_problem(trial given);
 bae_solution *trial_solve(trial given);
 /* The report's numbers; its arrays are gone. */
 bae_report trial_report(trial given);
