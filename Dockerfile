@@ -1,5 +1,6 @@
 # docker build -t bae .
-# docker run -p 127.0.0.1:8080:8080 -v bae-data:/data bae
+# docker run -p 127.0.0.1:8080:8080 -v bae-data:/data --name bae bae
+# Requests need "Authorization: Bearer $(docker exec bae cat /data/token)". See docs/security.md.
 ARG BASE=debian:12-slim
 
 FROM ${BASE} AS build

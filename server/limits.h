@@ -20,10 +20,19 @@ enum {
     LIMIT_DRAIN_BYTES = 32 * 1024 * 1024,
     /* A longer wait is cut to this; the client asks again. */
     LIMIT_WAIT_SECONDS = 3600,
-    /* A silent connection is closed. Waiting for a job does not count as silence. */
-    LIMIT_IDLE_SECONDS = 120,
-    /* Each takes a descriptor, and a process usually gets 1024. */
-    LIMIT_CONNECTIONS = 1000,
+    /* The most for --idle: a day. */
+    LIMIT_IDLE_OPTION = 24 * 3600,
+    /* The most for --connections. Each takes a descriptor and 32 KiB. */
+    LIMIT_CONNECTIONS_OPTION = 100000,
+    /* Connections past the limit are accepted up to here, each for a moment, to be told so. */
+    LIMIT_REFUSED_CONNECTIONS = 128,
+    LIMIT_REFUSED_SECONDS = 2,
+    /* A shorter token could be guessed. A generated one has 64 characters. */
+    LIMIT_TOKEN_LEAST_LENGTH = 16,
+    LIMIT_TOKEN_LENGTH = 512,
+    /* Origins named by --cors. A host name has at most 253 characters. */
+    LIMIT_ORIGINS = 64,
+    LIMIT_ORIGIN_LENGTH = 270,
     /* A page of the job list is built in memory, so it ends at the first of these two. */
     LIMIT_PAGE_JOBS = 1000,
     LIMIT_PAGE_BYTES = 4 * 1024 * 1024,

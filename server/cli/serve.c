@@ -9,6 +9,7 @@
 
 #include "cli/serve_options.h"
 #include "http/server.h"
+#include "http/token.h"
 #include "log.h"
 #include "warm/tuner.h"
 
@@ -21,6 +22,7 @@ typedef struct {
     bae_context *context;
     job_queue *queue;
     plan_tuner *tuner;
+    http_settings http;
     http_server *server;
 } daemon_parts;
 
@@ -42,6 +44,22 @@ static void set_stack_size(void) {
     }
 }
 
+static bool settle_access(const serve_options *options, daemon_parts *parts, fault *why) {
+    parts->http = options->http;
+    parts->http.access.listen_host = options->listen.host;
+    if (options->token_file) {
+        return token_read(options->token_file, parts->http.access.token, why);
+    }
+    if (listener_is_loopback(parts->listener)) {
+        return true;
+    }
+    if (options->no_auth) {
+        log_info("--no-auth: whoever reaches %s can submit, read and delete jobs", parts->url);
+        return true;
+    }
+    return token_read_or_create(store_path(parts->store), parts->http.access.token, why);
+}
+
 /* The port comes first, so that a daemon that cannot have it leaves no folder behind. */
 static bool start(const serve_options *options, daemon_parts *parts, fault *why) {
     parts->listener = listener_open(&options->listen, parts->url, why);
@@ -52,6 +70,9 @@ static bool start(const serve_options *options, daemon_parts *parts, fault *why)
     parts->store = store_open(options->data, &cause);
     if (!parts->store || !store_limit_disk(parts->store, options->disk_bytes, &cause)) {
         return fault_set(why, cause.kind, "Cannot use the data folder %s. %s", options->data, cause.detail);
+    }
+    if (!settle_access(options, parts, why)) {
+        return false;
     }
     bae_error error;
     if (bae_context_create(&parts->context, &error) != BAE_OK) {
@@ -72,7 +93,7 @@ static bool start(const serve_options *options, daemon_parts *parts, fault *why)
             return false;
         }
     }
-    parts->server = http_start(parts->listener, parts->queue, parts->store, why);
+    parts->server = http_start(parts->listener, &parts->http, parts->queue, parts->store, why);
     parts->listener = -1;
     return parts->server != NULL;
 }

@@ -28,6 +28,37 @@ static bool read_listen(const char *value, serve_options *options, fault *why) {
            fault_set(why, FAULT_INVALID_REQUEST, "HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080");
 }
 
+static bool read_token_file(const char *value, serve_options *options, fault *why) {
+    options->token_file = strcmp(value, "none") == 0 ? NULL : value;
+    return value[0] != '\0' || fault_set(why, FAULT_INVALID_REQUEST, "the path of a file");
+}
+
+static bool read_no_auth(const char *value, serve_options *options, fault *why) {
+    options->no_auth = strcmp(value, "1") == 0 || strcmp(value, "true") == 0;
+    return options->no_auth || strcmp(value, "0") == 0 || strcmp(value, "false") == 0 ||
+           fault_set(why, FAULT_INVALID_REQUEST, "1, true, 0 or false");
+}
+
+static bool read_cors(const char *value, serve_options *options, fault *why) {
+    return strcmp(value, "none") == 0 || access_add_origins(&options->http.access, value, why);
+}
+
+static bool read_up_to(const char *value, int most, int *number, fault *why) {
+    char *end = NULL;
+    long parsed = strtol(value, &end, 10);
+    *number = (int)parsed;
+    return (*end == '\0' && parsed >= 1 && parsed <= most) ||
+           fault_set(why, FAULT_INVALID_REQUEST, "a whole number from 1 to %d", most);
+}
+
+static bool read_connections(const char *value, serve_options *options, fault *why) {
+    return read_up_to(value, LIMIT_CONNECTIONS_OPTION, &options->http.connections, why);
+}
+
+static bool read_idle(const char *value, serve_options *options, fault *why) {
+    return read_up_to(value, LIMIT_IDLE_OPTION, &options->http.idle_seconds, why);
+}
+
 static bool read_data(const char *value, serve_options *options, fault *why) {
     options->data = value;
     return value[0] != '\0' || fault_set(why, FAULT_INVALID_REQUEST, "the path of a folder");
@@ -123,6 +154,13 @@ typedef struct {
 static const serve_option OPTIONS[] = {
     {"--listen", "HOST:PORT", "BAE_LISTEN", "127.0.0.1:8080", read_listen,
      "The address to serve on. Write IPv6 as [::1]:8080. Port 0 picks a free port."},
+    {"--token-file", "FILE", "BAE_TOKEN_FILE", "none", read_token_file,
+     "Requests need the bearer token in this file. Without it, any address but loopback uses DIR/token."},
+    {"--no-auth", "", "BAE_NO_AUTH", "0", read_no_auth, "Asks for no token, on any address."},
+    {"--cors", "ORIGIN", "BAE_CORS", "none", read_cors,
+     "Admits pages from this origin, such as https://lab.example. Repeat it, or join several with commas."},
+    {"--connections", "K", "BAE_CONNECTIONS", "1000", read_connections, "Further connections get a 503."},
+    {"--idle", "SECONDS", "BAE_IDLE", "120", read_idle, "A connection that is silent for so long is closed."},
     {"--data", "DIR", "BAE_DATA", "./bae-data", read_data, "The folder for jobs and solutions, created if missing."},
     {"--disk", "SIZE", "BAE_DISK", "unlimited", read_disk,
      "Room for solution files, such as 20G. Past it the oldest are removed, and their job records stay."},
@@ -145,7 +183,7 @@ enum { OPTION_COUNT = sizeof OPTIONS / sizeof OPTIONS[0] };
 static void print_help(void) {
     printf("Usage: bae serve");
     for (int i = 0; i < OPTION_COUNT; i++) {
-        printf(" [%s %s]", OPTIONS[i].flag, OPTIONS[i].placeholder);
+        printf(" [%s%s%s]", OPTIONS[i].flag, OPTIONS[i].placeholder[0] ? " " : "", OPTIONS[i].placeholder);
     }
     printf("\n\nSolves jobs sent over HTTP, until SIGTERM or Ctrl-C. Logs go to standard error.\n\n");
     for (const serve_option *option = OPTIONS; option < OPTIONS + OPTION_COUNT; option++) {
@@ -189,6 +227,9 @@ options_result serve_options_read(int argc, char **argv, serve_options *options)
         }
         const serve_option *option = &OPTIONS[index];
         const char *equals = strchr(argv[at], '=');
+        if (!equals && option->placeholder[0] == '\0') {
+            equals = "=1"; /* a switch */
+        }
         if (!equals && (at + 1 == argc || strncmp(argv[at + 1], "--", 2) == 0)) {
             fprintf(stderr, "bae serve: %s needs a value: %s %s.\n", option->flag, option->flag, option->placeholder);
             return OPTIONS_REFUSED;
@@ -207,6 +248,10 @@ options_result serve_options_read(int argc, char **argv, serve_options *options)
     }
     if (options->queue.memory == 0) {
         options->queue.memory = automatic_memory(options->cache_bytes);
+    }
+    if (options->no_auth && options->token_file) {
+        fprintf(stderr, "bae serve: --no-auth and --token-file contradict each other. Give one.\n");
+        return OPTIONS_REFUSED;
     }
     return OPTIONS_READ;
 }

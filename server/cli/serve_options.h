@@ -3,12 +3,16 @@
 #define BAE_CLI_SERVE_OPTIONS_H
 
 #include "http/listener.h"
+#include "http/server.h"
 #include "jobs/queue.h"
 #include "limits.h"
 #include "warm/tables.h"
 
 typedef struct {
     listen_address listen;
+    http_settings http;
+    const char *token_file; /* NULL if none is given */
+    bool no_auth;
     const char *data;
     queue_settings queue;
     int queue_length;

@@ -13,6 +13,7 @@
     X(FAULT_INTERNAL, "internal", 500, "The server failed")                                                            \
     X(FAULT_INVALID_REQUEST, "invalid-request", 400, "The request is invalid")                                         \
     X(FAULT_INVALID_JSON, "invalid-json", 400, "The text is not valid JSON")                                           \
+    X(FAULT_UNAUTHORIZED, "unauthorized", 401, "The request needs the token")                                          \
     X(FAULT_FORBIDDEN, "forbidden", 403, "The request is not allowed")                                                 \
     X(FAULT_NOT_FOUND, "not-found", 404, "There is no such thing")                                                     \
     X(FAULT_METHOD_NOT_ALLOWED, "method-not-allowed", 405, "The route does not take this method")                      \

@@ -1,11 +1,17 @@
 /* A reply is only built here, on any thread. server.c hands it to libmicrohttpd on the polling thread. */
 #include "http/exchange.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "limits.h"
 #include "log.h"
+
+const char *exchange_header(const http_exchange *exchange, const char *name) {
+    return MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name);
+}
 
 bool exchange_await_job(http_exchange *exchange, double seconds, http_handler *then) {
     exchange->wait_seconds = seconds;
@@ -40,7 +46,7 @@ bool reply_static(http_exchange *exchange, unsigned status, const char *type, co
                       MHD_create_response_from_buffer(length, (void *)bytes, MHD_RESPMEM_PERSISTENT), why);
 }
 
-static bool reply_line(http_exchange *exchange, unsigned status, const char *type, text *line, fault *why) {
+bool reply_line(http_exchange *exchange, unsigned status, const char *type, text *line, fault *why) {
     text_append_char(line, '\n');
     size_t length = line->length;
     char *bytes = text_take(line);
@@ -54,6 +60,21 @@ static bool reply_line(http_exchange *exchange, unsigned status, const char *typ
 
 bool reply_json(http_exchange *exchange, unsigned status, text *json, fault *why) {
     return reply_line(exchange, status, "application/json", json, why);
+}
+
+bool reply_tagged_json(http_exchange *exchange, text *json, fault *why) {
+    uint64_t hash = 0xcbf29ce484222325; /* FNV-1a */
+    for (size_t i = 0; i < json->length; i++) {
+        hash = (hash ^ (unsigned char)json->data[i]) * 0x100000001b3;
+    }
+    char tag[24];
+    snprintf(tag, sizeof tag, "\"%016" PRIx64 "\"", hash);
+    const char *known = exchange_header(exchange, MHD_HTTP_HEADER_IF_NONE_MATCH);
+    bool unchanged = known && (strstr(known, tag) || strcmp(known, "*") == 0);
+    /* libmicrohttpd sends no body with a 304, and the length that a 200 would have. */
+    return reply_json(exchange, unchanged ? MHD_HTTP_NOT_MODIFIED : MHD_HTTP_OK, json, why) &&
+           reply_header(exchange, MHD_HTTP_HEADER_ETAG, tag, why) &&
+           reply_header(exchange, MHD_HTTP_HEADER_CACHE_CONTROL, "no-cache", why);
 }
 
 void reply_fault(http_exchange *exchange, const fault *problem) {

@@ -4,7 +4,9 @@
 
 #include <microhttpd.h>
 
+#include "http/metrics.h"
 #include "http/offload.h"
+#include "http/waiters.h"
 #include "jobs/queue.h"
 
 typedef struct http_exchange http_exchange;
@@ -16,6 +18,8 @@ struct http_exchange {
     job_queue *queue;
     job_store *store;
     offload_pool *offload;
+    waiter_list *waiters;
+    service_metrics *metrics;
 
     struct MHD_Connection *connection;
     bool is_head;
@@ -29,6 +33,9 @@ struct http_exchange {
     double wait_seconds;
 };
 
+/* A header of the request, or NULL. */
+const char *exchange_header(const http_exchange *exchange, const char *name);
+
 /* Has `then` make the reply, on the polling thread, when job `job_id` has ended or `seconds` have passed. */
 bool exchange_await_job(http_exchange *exchange, double seconds, http_handler *then);
 
@@ -37,7 +44,10 @@ bool reply_with(http_exchange *exchange, unsigned status, const char *type, stru
 /* `bytes` must outlive the reply. */
 bool reply_static(http_exchange *exchange, unsigned status, const char *type, const char *bytes, size_t length,
                   fault *why);
-/* Takes the text, and ends it with a newline. */
+/* These three take the text, and end it with a newline. */
+bool reply_line(http_exchange *exchange, unsigned status, const char *type, text *line, fault *why);
+/* 200 with an ETag, or 304 if the request's If-None-Match has that tag. */
+bool reply_tagged_json(http_exchange *exchange, text *json, fault *why);
 bool reply_json(http_exchange *exchange, unsigned status, text *json, fault *why);
 /* If memory runs out, there is no reply. */
 void reply_fault(http_exchange *exchange, const fault *problem);

@@ -49,9 +49,19 @@ bool handle_submit(http_exchange *exchange, fault *why) {
            exchange_await_job(exchange, seconds, reply_submitted);
 }
 
+static bool reply_unless_known(http_exchange *exchange, fault *why) {
+    text json = {0};
+    job_status status;
+    if (!queue_write_job(exchange->queue, exchange->job_id, &json, &status, why)) {
+        text_release(&json);
+        return false;
+    }
+    return reply_tagged_json(exchange, &json, why);
+}
+
 bool handle_job(http_exchange *exchange, fault *why) {
     double seconds = 0;
-    return query_wait(exchange, &seconds, why) && exchange_await_job(exchange, seconds, reply_current);
+    return query_wait(exchange, &seconds, why) && exchange_await_job(exchange, seconds, reply_unless_known);
 }
 
 bool handle_cancel(http_exchange *exchange, fault *why) {

@@ -6,10 +6,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "limits.h"
+
 enum { LAST_PORT = 65535, PORT_DIGITS = 5 };
+/* For the database, solution files and connections that are being refused. */
+enum { SPARE_DESCRIPTORS = 128 + LIMIT_REFUSED_CONNECTIONS };
 
 bool listener_parse(const char *string, listen_address *address) {
     const char *colon = strrchr(string, ':');
@@ -103,4 +108,33 @@ int listener_open(const listen_address *address, char url[LISTENER_URL_BYTES], f
                   strerror(cause));
     }
     return -1;
+}
+
+bool listener_is_loopback(int descriptor) {
+    union {
+        struct sockaddr any;
+        struct sockaddr_in four;
+        struct sockaddr_in6 six;
+    } bound = {.six = {0}};
+    socklen_t length = sizeof bound;
+    if (getsockname(descriptor, &bound.any, &length) != 0) {
+        return false;
+    }
+    if (bound.any.sa_family == AF_INET) {
+        return ntohl(bound.four.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+    }
+    const struct in6_addr *address = &bound.six.sin6_addr;
+    return IN6_IS_ADDR_LOOPBACK(address) || (IN6_IS_ADDR_V4MAPPED(address) && address->s6_addr[12] == IN_LOOPBACKNET);
+}
+
+int listener_make_room(int connections) {
+    rlim_t wanted = (rlim_t)connections + SPARE_DESCRIPTORS;
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= wanted) {
+        return connections;
+    }
+    struct rlimit raised = {wanted < limit.rlim_max ? wanted : limit.rlim_max, limit.rlim_max};
+    int granted = (int)(setrlimit(RLIMIT_NOFILE, &raised) == 0 ? raised.rlim_cur : limit.rlim_cur);
+    int fitting = granted > 2 * SPARE_DESCRIPTORS ? granted - SPARE_DESCRIPTORS : granted / 2;
+    return fitting < connections ? fitting : connections;
 }

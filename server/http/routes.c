@@ -9,12 +9,14 @@
 static const http_route ROUTES[] = {
     {"GET", "/", handle_index, ROUTE_QUICK, {NULL}},
     {"GET", "/healthz", handle_health, ROUTE_QUICK, {NULL}},
+    {"GET", "/metrics", handle_metrics, ROUTE_OFFLOADED, {NULL}},
     {"GET", "/openapi.json", handle_openapi, ROUTE_QUICK, {NULL}},
     {"GET", "/v1/jobs", handle_list, ROUTE_OFFLOADED, {"status", "limit", "page"}},
     {"POST", "/v1/jobs", handle_submit, ROUTE_OFFLOADED, {"wait"}},
     {"GET", "/v1/jobs/{id}", handle_job, ROUTE_QUICK, {"wait"}},
     {"DELETE", "/v1/jobs/{id}", handle_delete, ROUTE_OFFLOADED, {NULL}},
     {"POST", "/v1/jobs/{id}/cancel", handle_cancel, ROUTE_OFFLOADED, {NULL}},
+    {"GET", "/v1/jobs/{id}/events", handle_events, ROUTE_QUICK, {NULL}},
     {"GET", "/v1/jobs/{id}/slice", handle_slice, ROUTE_OFFLOADED, {"x", "y", "z", "field", "format"}},
     {"GET", "/v1/jobs/{id}/slices", handle_slices, ROUTE_OFFLOADED, {"axis", "field"}},
     {"POST", "/v1/jobs/{id}/probe", handle_probe, ROUTE_OFFLOADED, {NULL}},
@@ -22,6 +24,9 @@ static const http_route ROUTES[] = {
     {"POST", "/v1/tables", handle_warm, ROUTE_OFFLOADED, {NULL}},
     {"GET", "/v1/lgf", handle_lgf, ROUTE_OFFLOADED, {"i", "j", "k", "s"}},
 };
+
+/* These hold nothing about any job. A browser loads a page's own files before it can send a token. */
+static const char *const PUBLIC_PATHS[] = {"/", "/healthz", "/openapi.json"};
 
 typedef struct {
     const char *start; /* NULL if the route has no {id} */
@@ -44,6 +49,16 @@ static bool path_matches(const char *pattern, const char *path, path_segment *id
         }
     }
     return *path == '\0' || strcmp(path, "/") == 0;
+}
+
+bool route_is_public(const char *path) {
+    for (size_t i = 0; i < sizeof PUBLIC_PATHS / sizeof PUBLIC_PATHS[0]; i++) {
+        path_segment id;
+        if (path_matches(PUBLIC_PATHS[i], path, &id)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Only a well-formed id goes further, so it is safe in a file name, a header and a log line. */

@@ -19,9 +19,15 @@ typedef struct {
 
 /* Finds the route, fills in the job id and checks the query's names. On NULL, the refusal is the exchange's reply. */
 const http_route *route_find(http_exchange *exchange, const char *method, const char *path);
+/* Whether the path is served without the token. */
+bool route_is_public(const char *path);
 
 /* job_routes.c */
 http_handler handle_submit, handle_list, handle_job, handle_cancel, handle_delete;
+/* event_routes.c */
+http_handler handle_events;
+/* metrics.c */
+http_handler handle_metrics;
 /* slice_routes.c */
 http_handler handle_slice, handle_slices;
 /* probe_routes.c */

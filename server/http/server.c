@@ -14,6 +14,7 @@
 #include <unistd.h>
 
 #include "clock.h"
+#include "http/listener.h"
 #include "http/routes.h"
 #include "http/waiters.h"
 #include "limits.h"
@@ -25,6 +26,9 @@ enum { OFFLOAD_THREADS = 4, LOGGED_BYTES = 200 };
 static const double GRACE_SECONDS = 1;
 
 struct http_server {
+    const http_settings *settings;
+    int connection_limit;
+    service_metrics metrics;
     job_queue *queue;
     job_store *store;
     struct MHD_Daemon *daemon;
@@ -69,11 +73,46 @@ static void refuse_large_body(http_request *request) {
     refuse(request, &why);
 }
 
-static enum MHD_Result send_reply(const http_exchange *exchange) {
+static enum MHD_Result send_reply(const http_server *server, http_exchange *exchange) {
+    char keep_alive[32];
+    fault ignored;
+    snprintf(keep_alive, sizeof keep_alive, "timeout=%d", server->settings->idle_seconds);
+    reply_header(exchange, MHD_HTTP_HEADER_KEEP_ALIVE, keep_alive, &ignored);
+    access_share_reply(&server->settings->access, exchange);
     return exchange->response ? MHD_queue_response(exchange->connection, exchange->status, exchange->response) : MHD_NO;
 }
 
 /* ---- Receiving ---- */
+
+/* A connection within the limit has the server as its context. One past it lives only to be refused. */
+static void count_connection(void *user, struct MHD_Connection *connection, void **context,
+                             enum MHD_ConnectionNotificationCode change) {
+    http_server *server = user;
+    if (change == MHD_CONNECTION_NOTIFY_CLOSED) {
+        server->metrics.connections -= *context != NULL;
+    } else if (server->metrics.connections < server->connection_limit) {
+        server->metrics.connections++;
+        *context = server;
+    } else {
+        MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, (unsigned)LIMIT_REFUSED_SECONDS);
+    }
+}
+
+static bool admit_connection(const http_server *server, http_exchange *exchange) {
+    const union MHD_ConnectionInfo *info =
+        MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT);
+    if (info && info->socket_context) {
+        return true;
+    }
+    fault why;
+    fault_set(&why, FAULT_UNAVAILABLE,
+              "The daemon has reached its limit of %d connections. Close some, try again, or raise --connections.",
+              server->connection_limit);
+    reply_fault(exchange, &why);
+    reply_header(exchange, MHD_HTTP_HEADER_RETRY_AFTER, "1", &why);
+    reply_header(exchange, MHD_HTTP_HEADER_CONNECTION, "close", &why);
+    return false;
+}
 
 static void count_requests(http_server *server, int change) {
     pthread_mutex_lock(&server->lock);
@@ -94,25 +133,32 @@ static http_request *open_request(http_server *server, struct MHD_Connection *co
     request->exchange = (http_exchange){.queue = server->queue,
                                         .store = server->store,
                                         .offload = server->offload,
+                                        .waiters = server->waiters,
+                                        .metrics = &server->metrics,
                                         .connection = connection,
                                         .is_head = strcmp(method, MHD_HTTP_METHOD_HEAD) == 0};
     request->began = clock_steady_seconds();
     snprintf(request->summary, sizeof request->summary, "%s %s", method, path);
-    request->route = route_find(&request->exchange, method, path);
+    if (admit_connection(server, &request->exchange) &&
+        access_admit(&server->settings->access, &request->exchange, method, path)) {
+        request->route = route_find(&request->exchange, method, path);
+    }
     return request;
 }
 
 /* A reply at this point closes the connection, so only a body that will not be read is answered here. */
-static enum MHD_Result check_announced_length(http_request *request) {
+static enum MHD_Result check_announced_length(const http_server *server, http_request *request) {
     struct MHD_Connection *connection = request->exchange.connection;
     const char *header = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_CONTENT_LENGTH);
     unsigned long long length = header ? strtoull(header, NULL, 10) : 0;
     if (length <= LIMIT_JOB_BYTES) {
         return MHD_YES;
     }
-    refuse_large_body(request);
+    if (request->route) {
+        refuse_large_body(request);
+    }
     bool asks_first = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_EXPECT) != NULL;
-    return asks_first || length > LIMIT_DRAIN_BYTES ? send_reply(&request->exchange) : MHD_YES;
+    return asks_first || length > LIMIT_DRAIN_BYTES ? send_reply(server, &request->exchange) : MHD_YES;
 }
 
 /* A reply queued in the middle of an upload is lost, so the body of a refused request is read and dropped. */
@@ -153,12 +199,8 @@ static void offload(http_server *server, http_request *request) {
 
 static void wait_for_job(http_server *server, http_request *request) {
     const http_exchange *exchange = &request->exchange;
-    const union MHD_ConnectionInfo *info =
-        MHD_get_connection_info(exchange->connection, MHD_CONNECTION_INFO_CONNECTION_FD);
-    request->waiting = (waiter){.connection = exchange->connection,
-                                .socket = info ? info->connect_fd : -1,
-                                .job_id = exchange->job_id,
-                                .deadline = clock_steady_seconds() + exchange->wait_seconds};
+    request->waiting =
+        waiter_for(exchange->connection, exchange->job_id, clock_steady_seconds() + exchange->wait_seconds);
     MHD_suspend_connection(exchange->connection);
     waiters_add(server->waiters, &request->waiting);
     /* Look only after joining the list: an end before that is seen here, and one after it wakes the list. */
@@ -187,7 +229,7 @@ static enum MHD_Result answer(http_server *server, http_request *request) {
     if (exchange->after_wait) {
         run_handler(exchange, exchange->after_wait);
     }
-    return send_reply(exchange);
+    return send_reply(server, exchange);
 }
 
 /* ---- libmicrohttpd's callbacks ---- */
@@ -197,7 +239,7 @@ static enum MHD_Result advance(void *server, struct MHD_Connection *connection, 
     (void)version;
     if (!*state) {
         *state = open_request(server, connection, method, path);
-        return *state ? check_announced_length(*state) : MHD_NO;
+        return *state ? check_announced_length(server, *state) : MHD_NO;
     }
     if (*upload_length > 0) {
         size_t length = *upload_length;
@@ -207,17 +249,24 @@ static enum MHD_Result advance(void *server, struct MHD_Connection *connection, 
     return answer(server, *state);
 }
 
-static void close_request(void *server, struct MHD_Connection *connection, void **state,
+static void close_request(void *user, struct MHD_Connection *connection, void **state,
                           enum MHD_RequestTerminationCode ending) {
     (void)connection;
+    http_server *server = user;
     http_request *request = *state;
     if (!request) {
         return;
     }
     *state = NULL;
-    log_info("%s %u %.1f ms%s", request->summary, request->exchange.status,
-             1e3 * (clock_steady_seconds() - request->began),
-             ending == MHD_REQUEST_TERMINATED_COMPLETED_OK ? "" : " (cut short)");
+    char note[64] = "";
+    if (ending == MHD_REQUEST_TERMINATED_TIMEOUT_REACHED) {
+        snprintf(note, sizeof note, " (closed at the idle limit of %d s)", server->settings->idle_seconds);
+    } else if (ending != MHD_REQUEST_TERMINATED_COMPLETED_OK) {
+        snprintf(note, sizeof note, " (cut short)");
+    }
+    double seconds = clock_steady_seconds() - request->began;
+    metrics_count_request(&server->metrics, request->exchange.status, seconds);
+    log_info("%s %u %.1f ms%s", request->summary, request->exchange.status, 1e3 * seconds, note);
     reply_discard(&request->exchange);
     text_release(&request->exchange.body);
     free(request);
@@ -231,8 +280,10 @@ static size_t unescape(void *user, struct MHD_Connection *connection, char *stri
     return strstr(string, "%00") || strcasestr(string, "%2f") ? strlen(string) : MHD_http_unescape(string);
 }
 
-static void wake_waiters(void *waiters, const char *id) {
-    waiters_wake(waiters, id);
+static void hear_of_end(void *user, const char *id) {
+    http_server *server = user;
+    metrics_count_end(&server->metrics, server->store, id);
+    waiters_wake(server->waiters, id);
 }
 
 /* ---- Starting and stopping ---- */
@@ -243,15 +294,21 @@ static struct MHD_Daemon *start_daemon(http_server *server, int listener) {
                             MHD_OPTION_LISTEN_SOCKET, listener,
                             MHD_OPTION_NOTIFY_COMPLETED, close_request, server,
                             MHD_OPTION_UNESCAPE_CALLBACK, unescape, NULL,
-                            MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)LIMIT_IDLE_SECONDS,
-                            MHD_OPTION_CONNECTION_LIMIT, (unsigned)LIMIT_CONNECTIONS,
+                            MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)server->settings->idle_seconds,
+                            MHD_OPTION_CONNECTION_LIMIT, (unsigned)server->connection_limit + LIMIT_REFUSED_CONNECTIONS,
+                            MHD_OPTION_NOTIFY_CONNECTION, count_connection, server,
                             MHD_OPTION_END);
     /* clang-format on */
 }
 
-http_server *http_start(int listener, job_queue *queue, job_store *store, fault *why) {
+http_server *http_start(int listener, const http_settings *settings, job_queue *queue, job_store *store, fault *why) {
     http_server *server = calloc(1, sizeof *server);
     if (server) {
+        server->settings = settings;
+        server->connection_limit = listener_make_room(settings->connections);
+        if (server->connection_limit < settings->connections) {
+            log_info("the limit on open files leaves room for %d connections", server->connection_limit);
+        }
         server->queue = queue;
         server->store = store;
         pthread_mutex_init(&server->lock, NULL);
@@ -260,7 +317,7 @@ http_server *http_start(int listener, job_queue *queue, job_store *store, fault 
         server->waiters = waiters_start();
     }
     if (server && server->offload && server->waiters) {
-        queue_listen(queue, wake_waiters, server->waiters);
+        queue_listen(queue, hear_of_end, server);
         server->daemon = start_daemon(server, listener);
     } else {
         close(listener);

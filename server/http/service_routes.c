@@ -12,6 +12,7 @@ bool handle_index(http_exchange *exchange, fault *why) {
     json_write_string(&json, "jobs", "/v1/jobs");
     json_write_string(&json, "tables", "/v1/tables");
     json_write_string(&json, "health", "/healthz");
+    json_write_string(&json, "metrics", "/metrics");
     json_write_string(&json, "openapi", "/openapi.json");
     json_close_object(&json);
     json_close_object(&json);

@@ -29,7 +29,13 @@ static void resume(waiter **link) {
     MHD_resume_connection(entry->connection);
 }
 
-static bool has_hung_up(const waiter *entry) {
+waiter waiter_for(struct MHD_Connection *connection, const char *job_id, double deadline) {
+    const union MHD_ConnectionInfo *info = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD);
+    return (waiter){
+        .connection = connection, .socket = info ? info->connect_fd : -1, .job_id = job_id, .deadline = deadline};
+}
+
+bool waiter_has_hung_up(const waiter *entry) {
     struct pollfd watched = {.fd = entry->socket, .events = POLLRDHUP};
     return poll(&watched, 1, 0) > 0;
 }
@@ -46,7 +52,7 @@ static void *keep_time(void *user) {
         }
         list->next_check = next_heartbeat;
         for (waiter **link = &list->first; *link;) {
-            if ((*link)->deadline <= now || (heartbeat && has_hung_up(*link))) {
+            if ((*link)->deadline <= now || (heartbeat && waiter_has_hung_up(*link))) {
                 resume(link);
             } else {
                 list->next_check = fmin(list->next_check, (*link)->deadline);
@@ -77,7 +83,7 @@ waiter_list *waiters_start(void) {
     return list;
 }
 
-void waiters_add(waiter_list *list, waiter *entry) {
+bool waiters_add(waiter_list *list, waiter *entry) {
     pthread_mutex_lock(&list->lock);
     entry->next = list->first;
     list->first = entry;
@@ -86,13 +92,16 @@ void waiters_add(waiter_list *list, waiter *entry) {
     } else if (entry->deadline < list->next_check) {
         pthread_cond_signal(&list->changed);
     }
+    bool running = !list->stopping;
     pthread_mutex_unlock(&list->lock);
+    return running;
 }
 
 void waiters_wake(waiter_list *list, const char *job_id) {
     pthread_mutex_lock(&list->lock);
     for (waiter **link = &list->first; *link;) {
         if (strcmp((*link)->job_id, job_id) == 0) {
+            (*link)->woken = true;
             resume(link);
         } else {
             link = &(*link)->next;

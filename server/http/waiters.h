@@ -13,13 +13,18 @@ typedef struct waiter {
     int socket;
     const char *job_id;
     double deadline; /* on the steady clock */
+    bool woken;      /* set by waiters_wake */
     struct waiter *next;
 } waiter;
+
+waiter waiter_for(struct MHD_Connection *connection, const char *job_id, double deadline);
+bool waiter_has_hung_up(const waiter *entry);
 
 /* NULL if memory or threads run out. */
 waiter_list *waiters_start(void);
 /* The connection resumes, once: at waiters_wake, at its deadline, when its client hangs up, or at waiters_stop. */
-void waiters_add(waiter_list *list, waiter *entry);
+/* False once the list has been stopped. */
+bool waiters_add(waiter_list *list, waiter *entry);
 void waiters_wake(waiter_list *list, const char *job_id);
 /* Resumes all, and from then on any that is added. */
 void waiters_stop(waiter_list *list);

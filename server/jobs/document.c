@@ -11,7 +11,9 @@
 
 static const char *const status_names[JOB_STATUS_COUNT] = {"queued", "running", "succeeded", "failed", "cancelled"};
 
-static const struct { const char *name, *suffix; } links[] = {{"self", ""}, {"slice", "/slice"}, {"slices", "/slices"}};
+static const struct {
+    const char *name, *suffix;
+} links[] = {{"self", ""}, {"events", "/events"}, {"slice", "/slice"}, {"slices", "/slices"}};
 
 const char *job_status_name(job_status status) {
     return status_names[status];

@@ -400,6 +400,14 @@ bool queue_write_job(job_queue *queue, const char *id, text *out, job_status *st
     return ok;
 }
 
+bool queue_write_progress(job_queue *queue, const char *id, text *out) {
+    pthread_mutex_lock(&queue->lock);
+    job_watch *watch = find_watch(queue, id);
+    bool written = watch && watch_write_progress(watch, out);
+    pthread_mutex_unlock(&queue->lock);
+    return written;
+}
+
 bool queue_write_page(job_queue *queue, const job_page *page, text *out, int64_t *next, fault *why) {
     document_writer writer = {.queue = queue, .out = out};
     pthread_mutex_lock(&queue->lock);

@@ -35,6 +35,8 @@ bool queue_remove(job_queue *queue, const char *id, fault *why);
 
 /* Writes the job's document, with live progress. `*status` is the one in it. */
 bool queue_write_job(job_queue *queue, const char *id, text *out, job_status *status, fault *why);
+/* As watch_write_progress. False if no worker has the job. */
+bool queue_write_progress(job_queue *queue, const char *id, text *out);
 /* Writes a page of documents into an open array. `*next` is as in store_list. */
 bool queue_write_page(job_queue *queue, const job_page *page, text *out, int64_t *next, fault *why);
 

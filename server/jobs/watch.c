@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/json_write.h"
+
 void watch_init(job_watch *watch) {
     *watch = (job_watch){0};
     pthread_mutex_init(&watch->lock, NULL);
@@ -81,4 +83,18 @@ void watch_write_document(job_watch *watch, text *out, job_document document) {
     document.residual_count = watch->residual_count;
     job_document_write(out, &document);
     pthread_mutex_unlock(&watch->lock);
+}
+
+bool watch_write_progress(job_watch *watch, text *out) {
+    pthread_mutex_lock(&watch->lock);
+    bool reported = watch->stage && watch->stage[0];
+    if (reported) {
+        json_open_object(out, NULL);
+        json_write_string(out, "stage", watch->stage);
+        json_write_number(out, "progress", watch->progress);
+        json_write_numbers(out, "residuals", watch->residuals, watch->residual_count);
+        json_close_object(out);
+    }
+    pthread_mutex_unlock(&watch->lock);
+    return reported;
 }

@@ -35,5 +35,7 @@ typedef struct {
 watch_snapshot watch_take_snapshot(job_watch *watch);
 /* Writes `document` with the live stage, progress and residuals. */
 void watch_write_document(job_watch *watch, text *out, job_document document);
+/* Writes {stage, progress, residuals}. False, with nothing written, until the solver has reported. */
+bool watch_write_progress(job_watch *watch, text *out);
 
 #endif

@@ -111,6 +111,22 @@ bool store_list(job_store *store, const job_page *page, job_visitor *visit, void
     return ok;
 }
 
+static bool read_tally(void *count, sqlite3_stmt *row, fault *why) {
+    (void)why;
+    *(int64_t *)count = sqlite3_column_int64(row, 0);
+    return true;
+}
+
+bool store_tally(job_store *store, int64_t counts[JOB_STATUS_COUNT], fault *why) {
+    bool ok = true;
+    for (int i = 0; ok && i < JOB_STATUS_COUNT; i++) {
+        sql_query query = {"SELECT count(*) FROM jobs WHERE status = ?",
+                           SQL_VALUES(SQL_TEXT(job_status_name((job_status)i))), read_tally, &counts[i]};
+        ok = read_locked(store, query, why);
+    }
+    return ok;
+}
+
 static bool read_status(void *status, sqlite3_stmt *row, fault *why) {
     return column_status(row, 0, status, why);
 }

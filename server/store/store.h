@@ -73,6 +73,8 @@ typedef struct {
 } job_page;
 
 bool store_status(job_store *store, const char *id, job_status *status, fault *why);
+/* How many jobs have each status. */
+bool store_tally(job_store *store, int64_t counts[JOB_STATUS_COUNT], fault *why);
 bool store_visit(job_store *store, const char *id, job_visitor *visit, void *user, fault *why);
 /* Newest first. `*next` is 0 after the last page. */
 bool store_list(job_store *store, const job_page *page, job_visitor *visit, void *user, int64_t *next, fault *why);

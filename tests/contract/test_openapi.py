@@ -7,10 +7,8 @@ import unittest
 from collections.abc import Iterator
 from typing import Any
 
+from served import SLOW
 from support import BALL, PATIENCE_SECONDS, ROOT, daemon, violations
-
-# Holds the only worker until it is cancelled: its source takes 10¹⁰ calls of elementary functions.
-SLOW = BALL | {"N": 127, "order": 2, "f": "+".join(f"erf(sin(exp(cos({k}*x*y+z))))" for k in range(1, 4001))}
 
 
 def references(value: Any) -> Iterator[str]:
@@ -25,6 +23,7 @@ class OpenApi(unittest.TestCase):
     def setUp(self) -> None:
         stack = contextlib.ExitStack()
         self.addCleanup(stack.close)
+        self.headers: dict[str, str] = {}
         self.port = stack.enter_context(daemon())
         self.api = json.loads(self.send("GET", "/openapi.json", None)[1])
         self.operations = {(method.upper(), path): operation for path, item in self.api["paths"].items()
@@ -33,7 +32,7 @@ class OpenApi(unittest.TestCase):
 
     def send(self, method: str, url: str, body: Any) -> tuple[http.client.HTTPResponse, bytes]:
         with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE_SECONDS)) as link:
-            link.request(method, url, json.dumps(body) if isinstance(body, dict) else body)
+            link.request(method, url, json.dumps(body) if isinstance(body, dict) else body, self.headers)
             reply = link.getresponse()
             return reply, reply.read()
 
@@ -88,6 +87,11 @@ class OpenApi(unittest.TestCase):
         for query in "", "?x=0.1", "?y=0&field=error", "?z=0&field=gradient", "?format=csv":
             self.call("GET", links["slice"] + query, 200)
         self.call("POST", links["self"] + "/probe", 200, {"points": [[0, 0.1, 0.2], [0, 0, 1], [2, 0, 0]]})
+        self.call("GET", "/metrics", 200)
+        self.call("GET", links["events"], 200)
+        self.headers = {"Last-Event-ID": "end"}
+        self.call("GET", links["events"], 204)
+        self.headers = {}
         for axis in "xyz":
             self.call("GET", f"{links['slices']}?axis={axis}", 200)
         self.assertEqual(self.call("POST", "/v1/jobs?wait=300", 200, BALL | {"box": [0, 1]})["status"], "failed")
