@@ -42,7 +42,7 @@ enum {
     LIMIT_KEY_BYTES = 255,
     /* The deepest expression takes 300 kB, and more under a sanitizer. A thread's default follows `ulimit -s`. */
     LIMIT_STACK_BYTES = 8 * 1024 * 1024,
-    /* A smaller --memory is a size that lacks its unit. */
+    /* A smaller --memory holds no job, so its unit is a mistake. */
     LIMIT_LEAST_MEMORY_BYTES = 1024 * 1024,
     /* Left out of the default --memory for the daemon itself: its code, connections, replies and database. */
     LIMIT_DAEMON_BYTES = 128 * 1024 * 1024,

@@ -305,6 +305,33 @@ bae_status bae_solution_slice(const bae_solution *solution, bae_field field, int
 bae_status bae_solution_probe(const bae_solution *solution, const bae_monitor *monitor, size_t count, bae_probe *probes,
                               bae_error *error);
 
+/* ---- The surface as triangles ---- */
+
+typedef struct bae_surface bae_surface;
+typedef enum { BAE_SURFACE_U, BAE_SURFACE_FLUX, BAE_SURFACE_ERROR, BAE_SURFACE_FIELD_COUNT } bae_surface_field;
+
+/* "u", "flux" (∂u/∂n), "error" */
+const char *bae_surface_field_name(bae_surface_field field);
+
+/* With the solution's values at its points. It borrows the solution until it is destroyed. */
+bae_status bae_solution_surface(const bae_solution *solution, const bae_monitor *monitor, bae_surface **made,
+                                bae_error *error);
+/* The shape alone, with no fields, on the problem's grid or one of `most_n` if that is coarser. */
+bae_status bae_problem_surface(const bae_problem *problem, int most_n, const bae_monitor *monitor, bae_surface **made,
+                               bae_error *error);
+void bae_surface_destroy(bae_surface *mesh);
+
+size_t bae_surface_point_count(const bae_surface *mesh);
+size_t bae_surface_triangle_count(const bae_surface *mesh);
+bool bae_surface_has_field(const bae_surface *mesh, bae_surface_field field);
+/* Each reads items first..first+count-1: x, y, z; three points, anticlockwise from outside the domain; one value. */
+void bae_surface_read_points(const bae_surface *mesh, size_t first, size_t count, double *points);
+void bae_surface_read_triangles(const bae_surface *mesh, size_t first, size_t count, uint32_t *corners);
+void bae_surface_read_field(const bae_surface *mesh, bae_surface_field field, size_t first, size_t count,
+                            double *values);
+
+/* ---- Files ---- */
+
 /* Writes the versioned solution file at the descriptor's position. The caller syncs and closes it. */
 bae_status bae_solution_write(const bae_solution *solution, int descriptor, bae_error *error);
 /* Quick for any size: values are read when they are asked for. The file may be unlinked while it is open. */

@@ -21,11 +21,12 @@ bool quantity_read_bytes(const char *value, size_t *bytes) {
         return false;
     }
     const char *prefix = *unit ? strchr(PREFIXES, toupper((unsigned char)*unit)) : NULL;
-    if (prefix) {
-        amount = ldexp(amount, 10 * (int)(prefix - PREFIXES + 1));
-        unit += unit[1] == 'i' ? 2 : 1;
+    if (!prefix) {
+        return false;
     }
-    if ((*unit && strcasecmp(unit, "B") != 0) || amount < 1 || amount > 0x1p50) {
+    amount = ldexp(amount, 10 * (int)(prefix - PREFIXES + 1));
+    unit += unit[1] == 'i' ? 2 : 1;
+    if ((*unit && strcasecmp(unit, "B") != 0) || amount < 1 || amount > 0x1p60) {
         return false;
     }
     *bytes = (size_t)amount;

@@ -48,7 +48,7 @@ static bool settle_access(const serve_options *options, daemon_parts *parts, fau
     parts->http = options->http;
     parts->http.access.listen_host = options->listen.host;
     if (options->token_file) {
-        return token_read(options->token_file, parts->http.access.token, why);
+        return token_load(options->token_file, parts->http.access.token, why);
     }
     if (listener_is_loopback(parts->listener)) {
         return true;
@@ -57,7 +57,7 @@ static bool settle_access(const serve_options *options, daemon_parts *parts, fau
         log_info("--no-auth: whoever reaches %s can submit, read and delete jobs", parts->url);
         return true;
     }
-    return token_read_or_create(store_path(parts->store), parts->http.access.token, why);
+    return token_load_or_create(store_path(parts->store), parts->http.access.token, why);
 }
 
 /* The port comes first, so that a daemon that cannot have it leaves no folder behind. */

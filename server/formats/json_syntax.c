@@ -242,7 +242,9 @@ static bool scan_container(scanner *scan, int depth) {
         if (!accept(scan, ",")) {
             return accept(scan, closer) || fail_expecting(scan, is_object ? "',' or '}'" : "',' or ']'");
         }
-        if (is_object && isdigit((unsigned char)comma[-1]) && isdigit(peek(scan))) {
+        /* In a list, 1,5 is two good numbers, but 1,05 is not. */
+        bool has_leading_zero = peek(scan) == '0' && scan->end - scan->at > 1 && isdigit((unsigned char)scan->at[1]);
+        if ((is_object || has_leading_zero) && isdigit((unsigned char)comma[-1]) && isdigit(peek(scan))) {
             return fail_at(scan, comma, "this looks like a decimal comma; write a point, as in 1.5");
         }
         skip_space(scan);

@@ -13,7 +13,7 @@
 
 enum { RANDOM_BYTES = 32, FILE_BYTES = 2 * LIMIT_TOKEN_LENGTH };
 
-bool token_read(const char *path, char token[LIMIT_TOKEN_LENGTH + 1], fault *why) {
+bool token_load(const char *path, char token[LIMIT_TOKEN_LENGTH + 1], fault *why) {
     char content[FILE_BYTES + 1] = {0};
     FILE *file = fopen(path, "re");
     size_t size = file ? fread(content, 1, FILE_BYTES, file) : 0;
@@ -66,14 +66,14 @@ static bool create(const char *path, const char *draft, fault *why) {
     return ok || fault_set(why, FAULT_STORAGE_FAILED, "Cannot write the token file %s: %s.", path, strerror(cause));
 }
 
-bool token_read_or_create(const char *folder, char token[LIMIT_TOKEN_LENGTH + 1], fault *why) {
+bool token_load_or_create(const char *folder, char token[LIMIT_TOKEN_LENGTH + 1], fault *why) {
     text path = {0};
     text draft = {0};
     text_printf(&path, "%s/token", folder);
     text_printf(&draft, "%s/token.new", folder);
     bool ok = path.failed || draft.failed ? fault_out_of_memory(why)
                                           : (access(path.data, F_OK) == 0 || create(path.data, draft.data, why)) &&
-                                                token_read(path.data, token, why);
+                                                token_load(path.data, token, why);
     if (ok) {
         log_info("requests need the bearer token in %s", path.data);
     }
