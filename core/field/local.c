@@ -10,8 +10,8 @@
 
 enum { BLOCK = 6, FARTHEST_ANCHOR = 5 };
 
-static local_value fit_value(const local_field *field, fit *work, const int anchor[3], const double place[3],
-                             const double inwards[3]) {
+static local_polynomial fit_around(const local_field *field, fit *work, const int anchor[3], const double place[3],
+                                   const double inwards[3]) {
     const double focus[3] = {place[0] - anchor[0], place[1] - anchor[1], place[2] - anchor[2]};
     fit_gather(work, &field->given, anchor, FIT_DEGREE, focus, inwards);
     fit_factor(work, &field->given);
@@ -24,24 +24,41 @@ static local_value fit_value(const local_field *field, fit *work, const int anch
             degree--;
         }
     }
-    local_value found = {.u = fit_product(work, degree, &wanted[3], &side)};
-    for (int axis = 0; axis < 3; axis++) {
-        found.gradient[axis] = fit_product(work, degree, &wanted[axis], &side);
+    fitting()->finish(work, degree, &side);
+    return (local_polynomial){side, {anchor[0], anchor[1], anchor[2]}};
+}
+
+local_value local_evaluate(const local_polynomial *near, const double place[3]) {
+    double offset[3], results[4] = {0};
+    triple_subtract(place, near->origin, offset);
+    for (int at = 0; at < 4; at++) {
+        const functional wanted = fit_functional(offset, at == 3, (double[]){at == 0, at == 1, at == 2});
+        for (int t = 0; t < FIT_TERMS; t++) {
+            results[at] += wanted.term[t] * near->terms.term[t];
+        }
     }
-    return found;
+    return (local_value){results[3], {results[0], results[1], results[2]}};
 }
 
 local_value local_by_fit(const local_field *field, fit *work, const int anchor[3], const double place[3]) {
-    return fit_value(field, work, anchor, place, (double[]){0, 0, 0});
+    const local_polynomial near = fit_around(field, work, anchor, place, (double[]){0, 0, 0});
+    return local_evaluate(&near, place);
 }
 
-local_value local_at_crossing(const local_field *field, fit *work, size_t cut_index) {
+local_polynomial local_fit_crossing(const local_field *field, fit *work, size_t cut_index) {
     const cut *edge = &field->given.lookup->region->cuts[cut_index];
     double place[3], normal[3];
     cut_place(edge, place);
     triple_gather(field->given.normals, cut_index, normal);
-    return fit_value(field, work, (int[]){edge->node[0], edge->node[1], edge->node[2]}, place,
-                     (double[]){-normal[0], -normal[1], -normal[2]});
+    return fit_around(field, work, (int[]){edge->node[0], edge->node[1], edge->node[2]}, place,
+                      (double[]){-normal[0], -normal[1], -normal[2]});
+}
+
+local_value local_at_crossing(const local_field *field, fit *work, size_t cut_index) {
+    const local_polynomial near = local_fit_crossing(field, work, cut_index);
+    double place[3];
+    cut_place(&field->given.lookup->region->cuts[cut_index], place);
+    return local_evaluate(&near, place);
 }
 
 double local_across(const local_field *field, size_t cut_index, const local_value *found) {

@@ -14,6 +14,15 @@ typedef struct {
     double u, gradient[3];
 } local_value;
 
+typedef struct {
+    functional terms;
+    double origin[3];
+} local_polynomial;
+
+/* A fit around a crossing, good for a step or so around it. */
+local_polynomial local_fit_crossing(const local_field *field, fit *work, size_t cut_index);
+local_value local_evaluate(const local_polynomial *near, const double place[3]);
+
 /* By a fit to the nodes that `anchor` is joined to, and to the conditions near them. `work` is scratch. */
 local_value local_by_fit(const local_field *field, fit *work, const int anchor[3], const double place[3]);
 local_value local_at_crossing(const local_field *field, fit *work, size_t cut_index);

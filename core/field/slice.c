@@ -48,7 +48,8 @@ static void subtract_exact(const bae_solution *solution, expr_evaluator *exact, 
                 lattice_coordinate(grid, axis, line.node[axis] + (axis == line.axis ? i : 0));
         }
     }
-    expr_points points = {.count = count, .position = {scratch, scratch + count, scratch + 2 * count}, .time = solution->time};
+    expr_points points = {
+        .count = count, .position = {scratch, scratch + count, scratch + 2 * count}, .time = solution->time};
     expr_evaluate_points(exact, &points, scratch + 3 * count);
     for (size_t i = 0; i < count; i++) {
         line.values[i] -= scratch[3 * count + i];
@@ -86,6 +87,10 @@ bae_status bae_solution_slice(const bae_solution *solution, bae_field field, int
             subtract_exact(solution, exact, line, scratch);
         } else if (field == BAE_FIELD_GRADIENT) {
             replace_by_gradient(&reader, solution->grid.h, line);
+        }
+        /* Across x or y, each line lies in another plane of the file. */
+        if (j + 1 == size[b] || (axis != 2 && j % 8 == 7)) {
+            solution_forget_pages(solution);
         }
     }
     solution_reader_release(&reader);

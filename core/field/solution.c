@@ -37,6 +37,13 @@ void solution_describe_grid(bae_solution *solution, int n, const interval box[3]
     }
 }
 
+void solution_forget_pages(const bae_solution *solution) {
+    enum { SMALL_FILE = 8 << 20 };
+    if (solution->mapping_bytes > SMALL_FILE) {
+        madvise(solution->mapping, solution->mapping_bytes, MADV_DONTNEED);
+    }
+}
+
 void solution_take_notes(bae_solution *solution, const task_notes *notes) {
     solution->notes = *notes;
     for (size_t at = 0; at < notes->warning_count; at++) {

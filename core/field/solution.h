@@ -47,6 +47,9 @@ struct bae_solution {
 /* With a copy of the region, and no values yet. NULL when memory runs out. */
 bae_solution *solution_create(const domain *region, int margin, int n, const interval box[3]);
 
+/* Lets go of the file's pages that have been read, so that reading a large solution takes little memory. */
+void solution_forget_pages(const bae_solution *solution);
+
 /* Sets `grid` from the region and the margin. */
 void solution_describe_grid(bae_solution *solution, int n, const interval box[3]);
 

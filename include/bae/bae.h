@@ -313,7 +313,7 @@ typedef enum { BAE_SURFACE_U, BAE_SURFACE_FLUX, BAE_SURFACE_ERROR, BAE_SURFACE_F
 /* "u", "flux" (∂u/∂n), "error" */
 const char *bae_surface_field_name(bae_surface_field field);
 
-/* With the solution's values at its points. It borrows the solution until it is destroyed. */
+/* With the solution's values at its points. */
 bae_status bae_solution_surface(const bae_solution *solution, const bae_monitor *monitor, bae_surface **made,
                                 bae_error *error);
 /* The shape alone, with no fields, on the problem's grid or one of `most_n` if that is coarser. */
