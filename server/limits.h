@@ -50,6 +50,11 @@ enum {
     LIMIT_QUEUE_JOBS = 1000000,
     /* What Retry-After says when the queue is full. A place comes free whenever a job starts. */
     LIMIT_RETRY_AFTER_SECONDS = 5,
+    /* A preview is drawn while someone types, on a thread that other requests wait for. */
+    LIMIT_PREVIEW_N = 63,
+    LIMIT_PREVIEW_SECONDS = 5,
+    /* Files named by --out. There are four formats. */
+    LIMIT_OUT_OPTIONS = 16,
     /* Tables named by --warm. More can be pinned over HTTP. */
     LIMIT_WARM_OPTIONS = 256,
     /* 16 TiB: more is a size in bytes, given by mistake. */

@@ -1,29 +1,29 @@
 /*
  * The output is made one grid row at a time into `pending`, which reads then drain. A format is one function that
- * writes a row, with the plane's opening before the first row and its closing after the last.
+ * writes a row, with the plane's opening before the first row and its closing after the last. A picture is made whole.
  */
 #include "formats/slice.h"
 
 #include "formats/decimal.h"
 #include "formats/json_write.h"
+#include "formats/npy.h"
+#include "formats/picture.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 static const char *const axis_names[] = {"x", "y", "z"};
 
-struct slice_encoder {
+typedef struct {
+    byte_encoder base;
     const bae_solution *solution;
     bae_field field;
     slice_format format;
     int axis, across, down; /* a row runs along `across`; rows follow each other along `down` */
     int columns, rows;
     int plane, last_plane, row; /* `row` of `plane` is the next to write */
-    double *values;
-    text pending;
-    size_t sent; /* of `pending` */
-};
+    double values[];
+} slice_encoder;
 
 int slice_middle_plane(const bae_solution *solution, int axis) {
     const bae_grid *grid = bae_solution_grid(solution);
@@ -50,15 +50,15 @@ bool slice_nearest_plane(const bae_solution *solution, int axis, double coordina
 }
 
 static void write_coordinates(slice_encoder *encoder, int axis, int count) {
-    json_open_array(&encoder->pending, axis_names[axis]);
+    json_open_array(&encoder->base.pending, axis_names[axis]);
     for (int i = 0; i < count; i++) {
-        json_write_number(&encoder->pending, NULL, bae_solution_coordinate(encoder->solution, axis, i));
+        json_write_number(&encoder->base.pending, NULL, bae_solution_coordinate(encoder->solution, axis, i));
     }
-    json_close_array(&encoder->pending);
+    json_close_array(&encoder->base.pending);
 }
 
 static void write_json_row(slice_encoder *encoder, const double *values) {
-    text *out = &encoder->pending;
+    text *out = &encoder->base.pending;
     if (encoder->row == 0) {
         json_open_object(out, NULL);
         json_write_string(out, "axis", axis_names[encoder->axis]);
@@ -79,7 +79,7 @@ static void write_json_row(slice_encoder *encoder, const double *values) {
 }
 
 static void write_csv_row(slice_encoder *encoder, const double *values) {
-    text *out = &encoder->pending;
+    text *out = &encoder->base.pending;
     if (encoder->row == 0) {
         text_printf(out, "x,y,z,%s\n", bae_field_name(encoder->field));
     }
@@ -97,44 +97,72 @@ static void write_csv_row(slice_encoder *encoder, const double *values) {
     }
 }
 
-/* Replaces `pending` with the next row. */
-static bool encode_row(slice_encoder *encoder, fault *why) {
+static void write_npy_row(slice_encoder *encoder, const double *values) {
+    if (encoder->row == 0) {
+        npy_write_header(&encoder->base.pending, (const int[]){encoder->rows, encoder->columns}, 2);
+    }
+    text_append_bytes(&encoder->base.pending, (const char *)values, (size_t)encoder->columns * sizeof *values);
+}
+
+static bool write_picture(slice_encoder *encoder, fault *why) {
+    const bae_solution *solution = encoder->solution;
+    picture_plane plane = {
+        .values = encoder->values,
+        .columns = encoder->columns,
+        .rows = encoder->rows,
+        .field = bae_field_name(encoder->field),
+        .axis = axis_names[encoder->axis],
+        .at = bae_solution_coordinate(solution, encoder->axis, encoder->plane),
+        .across = {axis_names[encoder->across], bae_solution_coordinate(solution, encoder->across, 0),
+                   bae_solution_coordinate(solution, encoder->across, encoder->columns - 1)},
+        .down = {axis_names[encoder->down], bae_solution_coordinate(solution, encoder->down, 0),
+                 bae_solution_coordinate(solution, encoder->down, encoder->rows - 1)},
+    };
+    encoder->base.finished = true;
+    return picture_write(&encoder->base.pending, &plane, why);
+}
+
+static bool encode_row(byte_encoder *base, fault *why) {
+    static void (*const writers[])(slice_encoder *, const double *) = {
+        [SLICE_JSON] = write_json_row, [SLICE_CSV] = write_csv_row, [SLICE_NPY] = write_npy_row};
+    slice_encoder *encoder = (slice_encoder *)base;
     bae_error error;
     if (encoder->row == 0 && bae_solution_slice(encoder->solution, encoder->field, encoder->axis, encoder->plane,
                                                 encoder->values, &error) != BAE_OK) {
         return fault_from_error(why, &error);
     }
-    text_clear(&encoder->pending);
-    encoder->sent = 0;
-    const double *values = encoder->values + (size_t)encoder->row * (size_t)encoder->columns;
-    (encoder->format == SLICE_CSV ? write_csv_row : write_json_row)(encoder, values);
-    if (encoder->pending.failed) {
-        text_clear(&encoder->pending);
-        return fault_out_of_memory(why);
+    if (encoder->format == SLICE_PNG) {
+        return write_picture(encoder, why);
     }
+    writers[encoder->format](encoder, encoder->values + (size_t)encoder->row * (size_t)encoder->columns);
     if (++encoder->row == encoder->rows) {
         encoder->row = 0;
-        encoder->plane++;
+        base->finished = ++encoder->plane > encoder->last_plane;
     }
     return true;
 }
 
-static slice_encoder *encode_planes(const bae_solution *solution, bae_field field, int axis, int first, int last,
-                                    slice_format format, fault *why) {
-    if (!bae_solution_has_field(solution, field)) {
-        fault_set(why, FAULT_INVALID_REQUEST, "This job has no field \"%s\".%s", bae_field_name(field),
-                  field == BAE_FIELD_ERROR ? " Only a job that gives \"exact\" has one." : "");
+bool slice_check_field(const bae_solution *solution, bae_field field, fault *why) {
+    return bae_solution_has_field(solution, field) ||
+           fault_set(why, FAULT_INVALID_REQUEST, "This job has no field \"%s\".%s", bae_field_name(field),
+                     field == BAE_FIELD_ERROR ? " Only a job that gives \"exact\" has one." : "");
+}
+
+static byte_encoder *encode_planes(const bae_solution *solution, bae_field field, int axis, int first, int last,
+                                   slice_format format, fault *why) {
+    if (!slice_check_field(solution, field, why)) {
         return NULL;
     }
     const int *shape = bae_solution_grid(solution)->shape;
     int across = axis == 0 ? 1 : 0;
     int down = axis == 2 ? 1 : 2;
-    slice_encoder *encoder = malloc(sizeof *encoder);
+    slice_encoder *encoder = malloc(sizeof *encoder + sizeof(double) * (size_t)shape[across] * (size_t)shape[down]);
     if (!encoder) {
         fault_out_of_memory(why);
         return NULL;
     }
     *encoder = (slice_encoder){
+        .base = {.next = encode_row},
         .solution = solution,
         .field = field,
         .format = format,
@@ -145,48 +173,15 @@ static slice_encoder *encode_planes(const bae_solution *solution, bae_field fiel
         .rows = shape[down],
         .plane = first,
         .last_plane = last,
-        .values = calloc((size_t)shape[across] * (size_t)shape[down], sizeof(double)),
     };
-    if (encoder->values ? encode_row(encoder, why) : fault_out_of_memory(why)) {
-        return encoder;
-    }
-    slice_encoder_destroy(encoder);
-    return NULL;
+    return encoder_start(&encoder->base, why);
 }
 
-slice_encoder *slice_encode_plane(const bae_solution *solution, bae_field field, int axis, int index,
-                                  slice_format format, fault *why) {
+byte_encoder *slice_encode_plane(const bae_solution *solution, bae_field field, int axis, int index,
+                                 slice_format format, fault *why) {
     return encode_planes(solution, field, axis, index, index, format, why);
 }
 
-slice_encoder *slice_encode_all(const bae_solution *solution, bae_field field, int axis, fault *why) {
+byte_encoder *slice_encode_all(const bae_solution *solution, bae_field field, int axis, fault *why) {
     return encode_planes(solution, field, axis, 0, bae_solution_grid(solution)->shape[axis] - 1, SLICE_JSON, why);
-}
-
-ssize_t slice_encoder_read(slice_encoder *encoder, char *buffer, size_t capacity, fault *why) {
-    size_t filled = 0;
-    while (filled < capacity) {
-        if (encoder->sent == encoder->pending.length) {
-            if (encoder->plane > encoder->last_plane) {
-                break;
-            }
-            if (!encode_row(encoder, why)) {
-                return -1;
-            }
-        }
-        size_t waiting = encoder->pending.length - encoder->sent;
-        size_t count = waiting < capacity - filled ? waiting : capacity - filled;
-        memcpy(buffer + filled, encoder->pending.data + encoder->sent, count);
-        encoder->sent += count;
-        filled += count;
-    }
-    return (ssize_t)filled;
-}
-
-void slice_encoder_destroy(slice_encoder *encoder) {
-    if (encoder) {
-        free(encoder->values);
-        text_release(&encoder->pending);
-        free(encoder);
-    }
 }

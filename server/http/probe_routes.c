@@ -4,6 +4,7 @@
 
 #include "formats/json_write.h"
 #include "http/routes.h"
+#include "http/solutions.h"
 #include "jobs/probes.h"
 
 static bool evaluate(const bae_solution *solution, bae_probe *probes, size_t count, fault *why) {
@@ -26,7 +27,7 @@ static bool reply_probes(http_exchange *exchange, const bae_probe *probes, size_
 }
 
 bool handle_probe(http_exchange *exchange, fault *why) {
-    bae_solution *solution = store_open_solution(exchange->store, exchange->job_id, why);
+    bae_solution *solution = request_open_solution(exchange, why);
     if (!solution) {
         return false;
     }

@@ -30,6 +30,8 @@ http_handler handle_events;
 http_handler handle_metrics;
 /* slice_routes.c */
 http_handler handle_slice, handle_slices;
+/* export_routes.c */
+http_handler handle_solution_vti, handle_solution_npy, handle_surface, handle_preview;
 /* probe_routes.c */
 http_handler handle_probe;
 /* table_routes.c */

@@ -37,16 +37,16 @@ static int release(void **state) {
 }
 
 /* All of an encoder's output, to free(), read in pieces of `piece` bytes. */
-static char *drain(slice_encoder *encoder, size_t piece) {
+static char *drain(byte_encoder *encoder, size_t piece) {
     assert_non_null(encoder);
     text out = {0};
     char buffer[4096];
     fault why;
-    for (ssize_t count; (count = slice_encoder_read(encoder, buffer, piece, &why)) != 0;) {
+    for (ssize_t count; (count = encoder_read(encoder, buffer, piece, &why)) != 0;) {
         assert_in_range(count, 1, piece);
         text_append_bytes(&out, buffer, (size_t)count);
     }
-    slice_encoder_destroy(encoder);
+    encoder_destroy(encoder);
     return text_take(&out);
 }
 

@@ -1,0 +1,16 @@
+/* What the routes that read a stored solution share. */
+#ifndef BAE_HTTP_SOLUTIONS_H
+#define BAE_HTTP_SOLUTIONS_H
+
+#include "formats/encoder.h"
+#include "http/exchange.h"
+
+/* The solution that the request names, to destroy. */
+bae_solution *request_open_solution(const http_exchange *exchange, fault *why);
+/* `?field=`, or u. */
+bool request_read_field(const http_exchange *exchange, bae_field *field, fault *why);
+/* Streams the encoder's output. Takes it and the solution, which may be NULL. A NULL encoder has set `why`. */
+bool reply_encoded(http_exchange *exchange, const char *type, bae_solution *solution, byte_encoder *encoder,
+                   fault *why);
+
+#endif
