@@ -58,7 +58,7 @@ class OpenApi(unittest.TestCase):
             self.assertEqual(content, b"")
             return None
         parts = content.splitlines() if media == "application/x-ndjson" else [content]
-        values = [json.loads(part) if media.endswith("json") else part.decode() for part in parts]
+        values = [json.loads(part) if media.endswith("json") else part.decode("latin-1") for part in parts]
         for value in values:
             self.assertEqual(violations(value, described["content"][media]["schema"], self.api), [], url)
         return values[-1]
@@ -87,6 +87,9 @@ class OpenApi(unittest.TestCase):
         for query in "", "?x=0.1", "?y=0&field=error", "?z=0&field=gradient", "?format=csv":
             self.call("GET", links["slice"] + query, 200)
         self.call("POST", links["self"] + "/probe", 200, {"points": [[0, 0.1, 0.2], [0, 0, 1], [2, 0, 0]]})
+        for export in "slice?format=npy", "slice?format=png", "solution.vti", "solution.npy", "surface.vtp":
+            self.call("GET", f"{links['self']}/{export}", 200)
+        self.call("POST", "/v1/preview", 200, BALL)
         self.call("GET", "/metrics", 200)
         self.call("GET", links["events"], 200)
         self.headers = {"Last-Event-ID": "end"}
