@@ -61,6 +61,7 @@ static bae_status solve(execution *job) {
     if (job->far) {
         vectors()->add_scaled(job->plan->region.node_count, 1, job->far, job->state.u);
     }
+    resolution_check_layer(job);
     return floating_fix_constants(job);
 }
 

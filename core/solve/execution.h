@@ -28,6 +28,10 @@ bae_status floating_check_balance(const execution *job);
 /* Makes ∫u = 0 over each, and restores the balance of other pieces that have no Dirichlet part. */
 bae_status floating_fix_constants(execution *job);
 
+/* resolution.c */
+void resolution_check_shape(const bae_plan *plan, task *call);
+void resolution_check_layer(const execution *job);
+
 /* exterior.c */
 bae_status exterior_prepare(bae_plan *plan, cache *store, task *call);
 bae_status exterior_sample_far_field(execution *job);

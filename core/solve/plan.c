@@ -40,6 +40,7 @@ static bae_status lay_out_surface(bae_plan *plan, const bae_problem *problem, ta
     TRY(part_layout_create(problem, &plan->layout));
     TRY(surface_build(plan->solid, &plan->region, with_mesh, call, &plan->skin));
     TRY(partition_build(problem, &plan->skin, call, &plan->split));
+    resolution_check_shape(plan, call);
     return quadrature_begin(&plan->skin, plan->split.robin != NULL, call, &plan->rule);
 }
 

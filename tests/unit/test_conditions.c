@@ -141,6 +141,14 @@ static void doubts_are_warnings(void **state) {
     check_warning((trial){BALL, .n = 9, .parts = {{BAE_NEUMANN, .where = "z > 2"}}}, "unmatched-part", true);
     check_warning((trial){CUBE, .n = 9, .parts = {{BAE_NEUMANN, .where = "z == 0.5"}}}, "unmatched-part", false);
     check_warning((trial){BALL, "1", .sigma = 1e-6, .n = 9, .parts = {NEUMANN}}, "nearly-singular", true);
+    const char *plate = TILT "max(abs(a) - 0.7, abs(b) - 0.6, abs(c) - 0.04)";
+    check_warning((trial){plate, "1", .half_box = 1, .n = 31, .parts = {ROBIN}}, "thin-part", true);
+    check_warning((trial){plate, "1", .half_box = 1, .n = 31}, "thin-part", false);
+    check_warning((trial){plate, "1", .half_box = 1, .n = 15}, "thin-part", true);
+    check_warning((trial){TILTED_CUBE, "1", .n = 15, .parts = {ROBIN}}, "thin-part", false);
+    check_warning((trial){BALL, .g = "1", .sigma = 1e4, .n = 31}, "boundary-layer", true);
+    check_warning((trial){BALL, .sigma = 1e4, .n = 31, .parts = {{BAE_NEUMANN, .g = "1"}}}, "boundary-layer", true);
+    check_warning((trial){BALL, .exact = WAVE, .sigma = 1e4, .n = 31}, "boundary-layer", false);
     check_warning((trial){BALL, .exact = "x + 5", .n = 9, .parts = {NEUMANN}}, "free-constant", true);
     check_warning((trial){TILTED_CUBE, .exact = WAVE, .n = 31, .parts = {ROBIN}}, "flux-imbalance", false);
 }
