@@ -1,6 +1,7 @@
 /* Read the job, solve it on this thread, print its document. Standard output gets the document and nothing else. */
 #include "cli/solve.h"
 
+#include "cli/outputs.h"
 #include "jobs/document.h"
 #include "jobs/machine.h"
 #include "jobs/request.h"
@@ -15,14 +16,16 @@
 #include <string.h>
 #include <unistd.h>
 
-static const char usage[] = "Usage: bae solve JOB.json|- [--threads T]\n"
+static const char usage[] = "Usage: bae solve JOB.json|- [--threads T] [--out FILE]...\n"
                             "\n"
                             "Solves one job, from a file or from standard input (-), and prints its document.\n"
                             "\n"
                             "  --threads T   threads to solve with (default: every usable core)\n"
+                            "  --out FILE    also write the field (.vti, .npy), the surface (.vtp) or a picture of\n"
+                            "                the middle z slice (.png); may be repeated\n"
                             "  --help        print this help\n"
                             "\n"
-                            "Exit status: 0 solved, 1 failed or cancelled, 2 invalid job or arguments.\n";
+                            "Exit status: 0 solved, 1 failed, cancelled or not written, 2 invalid job or arguments.\n";
 
 #define ERASE_LINE "\r\033[K"
 
@@ -31,6 +34,8 @@ enum { REDRAW_MILLISECONDS = 100 };
 typedef struct {
     const char *path;
     int threads;
+    const char *outputs[LIMIT_OUT_OPTIONS];
+    int output_count;
     bool help;
 } solve_options;
 
@@ -70,9 +75,25 @@ static bool read_threads(const char *argument, int *threads) {
     return true;
 }
 
+static bool read_output(const char *path, solve_options *options) {
+    if (options->output_count == LIMIT_OUT_OPTIONS) {
+        fprintf(stderr, "bae solve: --out may be given at most %d times\n", LIMIT_OUT_OPTIONS);
+        return false;
+    }
+    fault why;
+    if (!output_check(path, &why)) {
+        fprintf(stderr, "bae solve: --out \"%s\": %s\n", path, why.detail);
+        return false;
+    }
+    options->outputs[options->output_count++] = path;
+    return true;
+}
+
 static bool read_options(int argc, char **argv, solve_options *options) {
-    static const struct option known[] = {
-        {"threads", required_argument, NULL, 't'}, {"help", no_argument, NULL, 'h'}, {0}};
+    static const struct option known[] = {{"threads", required_argument, NULL, 't'},
+                                          {"out", required_argument, NULL, 'o'},
+                                          {"help", no_argument, NULL, 'h'},
+                                          {0}};
     static char command_name[] = "bae solve";
     argv[0] = command_name; /* for getopt's messages */
     *options = (solve_options){.threads = machine_cores()};
@@ -81,7 +102,9 @@ static bool read_options(int argc, char **argv, solve_options *options) {
             options->help = true;
             return true;
         }
-        if (option != 't' || !read_threads(optarg, &options->threads)) {
+        bool understood =
+            option == 'o' ? read_output(optarg, options) : option == 't' && read_threads(optarg, &options->threads);
+        if (!understood) {
             return false;
         }
     }
@@ -145,8 +168,8 @@ static bool on_progress(void *user, const bae_progress *progress) {
     return !interrupted;
 }
 
-/* The `result` JSON to free(), or NULL and `why`. */
-static char *solve(const bae_problem *problem, int threads, watcher *watch, fault *why) {
+/* NULL with `why`. */
+static bae_solution *solve(const bae_problem *problem, int threads, watcher *watch, fault *why) {
     bae_monitor monitor = {.size = sizeof monitor, .user = watch, .progress = on_progress, .threads = threads};
     bae_context *context = NULL;
     bae_solution *solution = NULL;
@@ -161,15 +184,24 @@ static char *solve(const bae_problem *problem, int threads, watcher *watch, faul
     if (watch->on_terminal) {
         fputs(ERASE_LINE, stderr);
     }
-    char *result = status == BAE_OK ? job_result_json(solution) : NULL;
     if (status != BAE_OK) {
         fault_from_error(why, &error);
-    } else if (!result) {
-        fault_out_of_memory(why);
     }
-    bae_solution_destroy(solution);
     bae_context_destroy(context);
-    return result;
+    return solution;
+}
+
+/* One that fails does not stop the others: the solve may have been long. */
+static bool write_outputs(const solve_options *options, const bae_solution *solution) {
+    bool ok = true;
+    for (int i = 0; i < options->output_count; i++) {
+        fault why;
+        if (!output_write(options->outputs[i], solution, &interrupted, &why)) {
+            fprintf(stderr, "bae solve: cannot write \"%s\": %s\n", options->outputs[i], why.detail);
+            ok = false;
+        }
+    }
+    return ok;
 }
 
 static bool print_document(const job_document *document) {
@@ -190,12 +222,16 @@ static int run(const solve_options *options) {
     watcher watch = {.on_terminal = isatty(STDERR_FILENO)};
     job_request request = {0};
     fault why = {0};
-    char *result = NULL;
+    bae_solution *solution = NULL;
 
     bool valid = load_job(options->path, &request, &why);
     if (valid) {
         document.started = job_time_now();
-        result = solve(request.problem, options->threads, &watch, &why);
+        solution = solve(request.problem, options->threads, &watch, &why);
+    }
+    char *result = solution ? job_result_json(solution) : NULL;
+    if (solution && !result) {
+        fault_out_of_memory(&why);
     }
     document.status = result ? JOB_SUCCEEDED : why.kind == FAULT_CANCELLED ? JOB_CANCELLED : JOB_FAILED;
     char *error = document.status == JOB_FAILED ? fault_json(&why) : NULL;
@@ -206,13 +242,15 @@ static int run(const solve_options *options) {
     document.error = error;
     document.residuals = (const double *)watch.residuals.data;
     document.residual_count = watch.residuals.length / sizeof(double);
+    bool written = result && write_outputs(options, solution);
     bool printed = print_document(&document);
 
+    bae_solution_destroy(solution);
     free(result);
     free(error);
     text_release(&watch.residuals);
     job_request_release(&request);
-    if (document.status == JOB_SUCCEEDED && printed) {
+    if (written && printed) {
         return EXIT_SUCCESS;
     }
     return valid || why.kind == FAULT_OUT_OF_MEMORY ? EXIT_NOT_SOLVED : EXIT_INVALID;

@@ -31,14 +31,15 @@ static int label_width(const char *label) {
     return CANVAS_LETTER_WIDTH * (int)strlen(label);
 }
 
-/* With four digits of the range, however far that lies from 0. */
+/* With four digits of the range, however far that lies from 0. What is 0 to those digits is written as 0. */
 static scale make_scale(double low, double high, int count) {
     double size = fmax(fabs(low), fabs(high));
     int digits = high > low ? (int)fmin(4 + fmax(floor(log10(size / (high - low))), 0), DBL_DECIMAL_DIG) : 6;
     scale made = {0};
     for (int i = 0; i < count; i++) {
         double t = (double)i / (count - 1);
-        snprintf(made.labels[i], LABEL_SIZE, "%.*g", digits, (1 - t) * low + t * high);
+        double value = (1 - t) * low + t * high;
+        snprintf(made.labels[i], LABEL_SIZE, "%.*g", digits, fabs(value) < 1e-5 * size ? 0 : value);
         made.width = larger(made.width, label_width(made.labels[i]));
     }
     return made;
