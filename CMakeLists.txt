@@ -3,6 +3,7 @@ project(bae VERSION 0.1.0 LANGUAGES C)
 
 option(BAE_TESTS "Build the tests, benchmarks and examples" OFF)
 option(BAE_WERROR "Treat warnings as errors" OFF)
+set(BAE_DASHBOARD AUTO CACHE STRING "Build the dashboard: ON, OFF, or AUTO for whenever npm can")
 set(BAE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)

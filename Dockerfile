@@ -6,9 +6,9 @@ ARG BASE=debian:12-slim
 FROM ${BASE} AS build
 WORKDIR /src
 COPY deploy/install deploy/packages.txt deploy/
-RUN deploy/install build
+RUN deploy/install build web
 COPY . .
-RUN deploy/build /build bae_program && strip /build/bae
+RUN deploy/build /build bae_program -DBAE_DASHBOARD=ON && strip /build/bae
 
 FROM ${BASE}
 COPY deploy/install deploy/packages.txt /tmp/deploy/

@@ -1,7 +1,8 @@
 # The `bae` program. All of it but main() is a library, so that tests can link it.
 pkg_check_modules(SERVER_LIBRARIES REQUIRED IMPORTED_TARGET libmicrohttpd libcjson sqlite3 libpng)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+# One level only, which keeps out web/node_modules.
+file(GLOB sources CONFIGURE_DEPENDS *.c */*.c)
 list(FILTER sources EXCLUDE REGEX "/cli/main\\.c$")
 add_library(bae_server STATIC ${sources})
 # Not -I, under which limits.h would hide the system's.
@@ -29,6 +30,17 @@ add_custom_command(
   DEPENDS ${schemas}
   VERBATIM)
 bae_embed(embedded_openapi ${openapi})
+
+set(web ${CMAKE_CURRENT_BINARY_DIR}/web)
+add_custom_target(
+  bae_dashboard
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/web/build ${web} ${BAE_DASHBOARD}
+  BYPRODUCTS ${web}/index.html ${web}/dashboard.js ${web}/dashboard.css
+  VERBATIM)
+add_dependencies(bae_server bae_dashboard)
+bae_embed(embedded_page ${web}/index.html)
+bae_embed(embedded_script ${web}/dashboard.js)
+bae_embed(embedded_style ${web}/dashboard.css)
 
 add_executable(bae_program cli/main.c)
 target_link_libraries(bae_program PRIVATE bae_server)

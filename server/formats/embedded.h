@@ -11,5 +11,7 @@ typedef struct {
 
 /* schemas/openapi.json with the JSON Schemas inside it. */
 extern const embedded_file embedded_openapi;
+/* The dashboard, from server/web. */
+extern const embedded_file embedded_page, embedded_script, embedded_style;
 
 #endif

@@ -8,6 +8,8 @@
 
 static const http_route ROUTES[] = {
     {"GET", "/", handle_index, ROUTE_QUICK, {NULL}},
+    {"GET", "/dashboard.js", handle_script, ROUTE_QUICK, {NULL}},
+    {"GET", "/dashboard.css", handle_style, ROUTE_QUICK, {NULL}},
     {"GET", "/healthz", handle_health, ROUTE_QUICK, {NULL}},
     {"GET", "/metrics", handle_metrics, ROUTE_OFFLOADED, {NULL}},
     {"GET", "/openapi.json", handle_openapi, ROUTE_QUICK, {NULL}},
@@ -30,7 +32,7 @@ static const http_route ROUTES[] = {
 };
 
 /* These hold nothing about any job. A browser loads a page's own files before it can send a token. */
-static const char *const PUBLIC_PATHS[] = {"/", "/healthz", "/openapi.json"};
+static const char *const PUBLIC_PATHS[] = {"/", "/dashboard.js", "/dashboard.css", "/healthz", "/openapi.json"};
 
 typedef struct {
     const char *start; /* NULL if the route has no {id} */

@@ -36,6 +36,8 @@ http_handler handle_solution_vti, handle_solution_npy, handle_surface, handle_pr
 http_handler handle_probe;
 /* table_routes.c */
 http_handler handle_tables, handle_warm, handle_lgf;
+/* dashboard_routes.c */
+http_handler handle_page, handle_script, handle_style;
 /* service_routes.c */
 http_handler handle_index, handle_health, handle_openapi;
 

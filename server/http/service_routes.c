@@ -1,9 +1,11 @@
 /* Routes about the service itself. */
+#include <string.h>
+
 #include "formats/embedded.h"
 #include "formats/json_write.h"
 #include "http/routes.h"
 
-bool handle_index(http_exchange *exchange, fault *why) {
+static bool reply_links(http_exchange *exchange, fault *why) {
     text json = {0};
     json_open_object(&json, NULL);
     json_write_string(&json, "name", "bae");
@@ -17,6 +19,13 @@ bool handle_index(http_exchange *exchange, fault *why) {
     json_close_object(&json);
     json_close_object(&json);
     return reply_json(exchange, MHD_HTTP_OK, &json, why);
+}
+
+/* A browser gets the dashboard, and any other client the links. */
+bool handle_index(http_exchange *exchange, fault *why) {
+    const char *accepted = exchange_header(exchange, MHD_HTTP_HEADER_ACCEPT);
+    return (accepted && strstr(accepted, "text/html") ? handle_page(exchange, why) : reply_links(exchange, why)) &&
+           reply_header(exchange, MHD_HTTP_HEADER_VARY, MHD_HTTP_HEADER_ACCEPT, why);
 }
 
 bool handle_health(http_exchange *exchange, fault *why) {

@@ -34,7 +34,7 @@ class Access(unittest.TestCase):
                     self.assertIn("Bearer", reply.headers["WWW-Authenticate"])
                 for wrong in token[:-1], token + "0", token[:-1] + "x", "", token * 20:
                     self.refused(server.ask("POST", "/v1/jobs", bearer(wrong), BALL), 401, "token")
-                for url in "/", "/healthz", "/openapi.json":
+                for url in "/", "/dashboard.js", "/dashboard.css", "/healthz", "/openapi.json":
                     self.assertEqual(server.ask("GET", url).status, 200)
                 self.assertEqual(server.ask("GET", "/v1/jobs", bearer(token) | {"Host": "any.example"}).json["jobs"],
                                  [])

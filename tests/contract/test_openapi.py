@@ -91,6 +91,9 @@ class OpenApi(unittest.TestCase):
             self.call("GET", f"{links['self']}/{export}", 200)
         self.call("POST", "/v1/preview", 200, BALL)
         self.call("GET", "/metrics", 200)
+        self.headers = {"Accept": "text/html"}
+        for url in "/", "/dashboard.js", "/dashboard.css":
+            self.call("GET", url, 200)
         self.call("GET", links["events"], 200)
         self.headers = {"Last-Event-ID": "end"}
         self.call("GET", links["events"], 204)

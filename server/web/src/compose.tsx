@@ -1,0 +1,115 @@
+import { useState } from "preact/hooks";
+import { curlLine, problemOf, request } from "./api";
+import { GALLERY, readDraft, textOf, writeDraft } from "./draft";
+import { useLoaded } from "./hooks";
+import { Fault, formShows, JobForm } from "./job-form";
+import { SurfaceView } from "./surface-view";
+import { isObject, type Job, type JobDocument, type Problem } from "./types";
+import { loadSurface } from "./vtp";
+import { Card, Choice } from "./widgets";
+
+const TYPING_PAUSE_MS = 500;
+
+function parsed(text: string): Job | undefined {
+  try {
+    const value: unknown = JSON.parse(text);
+    return isObject(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A problem's place in the JSON view: a line of the text, or else the expression that its pointer names. */
+function textAtFault(text: string, { line, pointer = "" }: Problem): string {
+  if (line) return text;
+  const step = (value: unknown, key: string) => (value as Job | undefined)?.[key];
+  return String(pointer.split("/").slice(1).reduce(step, parsed(text)) ?? "");
+}
+
+export function Compose() {
+  const [text, setText] = useState(readDraft);
+  const [view, setView] = useState<"Form" | "JSON">(parsed(text) ? "Form" : "JSON");
+  const [refusal, setRefusal] = useState<Problem>();
+  const [isSending, setSending] = useState(false);
+  const [copied, setCopied] = useState<string>();
+  const preview = useLoaded(text, (signal) => loadSurface("v1/preview", { method: "POST", body: text, signal }), {
+    delay: TYPING_PAUSE_MS,
+  });
+  const job = parsed(text);
+  const problem = refusal ?? (preview.stale ? undefined : preview.problem);
+  const hasForm = view === "Form" && job !== undefined;
+  const line = curlLine(job ? JSON.stringify(job) : text);
+
+  const edit = (changed: string) => {
+    writeDraft(changed);
+    setText(changed);
+    setRefusal(undefined);
+    setCopied(undefined);
+  };
+  const submit = async (event: Event) => {
+    event.preventDefault();
+    if (isSending) return;
+    setSending(true);
+    try {
+      const made: JobDocument = await (await request("v1/jobs", { method: "POST", body: text })).json();
+      location.hash = `#/jobs/${made.id}`;
+    } catch (error) {
+      const found = problemOf(error);
+      setRefusal(found);
+      const field = document.getElementById(found.pointer ?? "");
+      field?.focus();
+      if (field instanceof HTMLTextAreaElement && found.column) field.setSelectionRange(found.column - 1, found.column);
+    }
+    setSending(false);
+  };
+  // A page that is not served over HTTPS or from localhost has no clipboard.
+  const copy = async () => {
+    try {
+      await navigator.clipboard.writeText(line);
+      setCopied("Copied.");
+    } catch {
+      setCopied("Copy this line:");
+    }
+  };
+
+  return (
+    <>
+      <h1 class="unseen">Compose</h1>
+      <div class="row gallery" role="group" aria-label="Examples">
+        <small>Start from</small>
+        {GALLERY.map(({ id, job: example }) => (
+          <button title={String(example.name ?? "")} aria-pressed={text === textOf(example)} onClick={() => edit(textOf(example))}>
+            {id.replaceAll("-", " ")}
+          </button>
+        ))}
+      </div>
+      <div class="columns">
+        <form class="card" aria-label="Job" onSubmit={submit}
+          onKeyDown={(event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && submit(event)}>
+          <div class="row spread">
+            <h2>Job</h2>
+            <Choice label="View" options={["Form", "JSON"] as const} value={hasForm ? "Form" : "JSON"} onChange={(chosen) => job && setView(chosen)} />
+          </div>
+          {hasForm ? (
+            <JobForm job={job} problem={problem} onChange={(changed) => edit(textOf(changed))} />
+          ) : (
+            <textarea class="source" aria-label="The job as JSON" spellcheck={false} value={text}
+              onInput={(event) => edit(event.currentTarget.value)} />
+          )}
+          {problem && !(hasForm && formShows(job, problem)) && <Fault problem={problem} text={textAtFault(text, problem)} />}
+          <div class="row submit">
+            <button class="primary" title="Ctrl+Enter" aria-disabled={isSending}>Run</button>
+            <button type="button" onClick={copy}>Copy as curl</button>
+            <small role="status">{copied}</small>
+          </div>
+          {copied && <pre class="curl" tabIndex={0}>{line}</pre>}
+        </form>
+        <div class={`preview ${preview.problem ? "outdated" : ""}`} aria-busy={preview.stale}>
+          <Card title="Shape">
+            <SurfaceView surface={preview.value} />
+          </Card>
+        </div>
+      </div>
+    </>
+  );
+}

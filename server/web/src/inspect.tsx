@@ -1,0 +1,122 @@
+import { useEffect, useState } from "preact/hooks";
+import { ApiError, download, jobPath, pause, persist, problemOf, readEvents } from "./api";
+import { duration, number, titleOf, triple } from "./format";
+import { useAction, useLoaded } from "./hooks";
+import { JobActions } from "./job-actions";
+import { ResidualPlot } from "./residual-plot";
+import { SliceView } from "./slice-view";
+import { SurfaceView } from "./surface-view";
+import { isActive, type JobDocument, type Problem, type Result } from "./types";
+import { loadSurface } from "./vtp";
+import { Alert, Card, Grid, Status } from "./widgets";
+
+/** Follows the job's events until it ends, and connects again if the stream breaks. */
+function useJob(id: string): { job?: JobDocument; problem?: Problem } {
+  const [state, setState] = useState({});
+  useEffect(() => {
+    const stop = new AbortController();
+    let job: JobDocument | undefined;
+    const take = (event: string, data: unknown) => {
+      if (event === "problem") throw new ApiError(data as Problem);
+      job = { ...(event === "progress" && job), ...(data as JobDocument) };
+      setState({ job });
+    };
+    const follow = async () => {
+      while (!stop.signal.aborted && (!job || isActive(job))) {
+        await persist(() => readEvents(`${jobPath(id)}/events`, stop.signal, take), stop.signal);
+        await pause(500);
+      }
+    };
+    follow().catch((error: unknown) => stop.signal.aborted || setState({ problem: problemOf(error) }));
+    return () => stop.abort();
+  }, [id]);
+  return state;
+}
+
+function SurfaceCard({ id }: { id: string }) {
+  const { value, problem } = useLoaded(id, (signal) => loadSurface(`${jobPath(id)}/surface.vtp`, { signal }));
+  const [run, failure] = useAction();
+  return (
+    <Card title="Surface">
+      <Alert problem={problem ?? failure} />
+      {!problem && <SurfaceView surface={value} />}
+      <div class="row">
+        <small>Download</small>
+        {["surface.vtp", "solution.vti", "solution.npy"].map((file) => (
+          <button onClick={() => run(() => download(`${jobPath(id)}/${file}`, `${id}-${file}`))}>{file}</button>
+        ))}
+      </div>
+    </Card>
+  );
+}
+
+function Figures({ result }: { result: Result }) {
+  const { grid, errors, boundaries, probes, seconds } = result;
+  const share = (time: number) => <meter value={time} max={seconds.total} aria-label="Share of the total" />;
+  return (
+    <>
+      <Card title="Result">
+        <Grid
+          rows={[
+            ["Range of u", `${number(result.min)} … ${number(result.max)}`],
+            ["Integral of u", number(result.integral)],
+            ["Volume", number(result.volume)],
+            ...Object.entries(errors ?? {}).map(([norm, value]) => [`Error, ${norm}`, number(value, 4)]),
+            ["Residual", `${number(result.residual, 3)} after ${result.iterations} steps`],
+            ["Grid", `N = ${grid.N}, h = ${number(grid.h, 4)}`],
+            ["Unknowns", `${result.unknowns.volume} (boundary ${result.unknowns.boundary})`],
+            ["Method", `${result.method}, order ${result.order}`],
+            ["Table", result.table],
+          ]}
+        />
+      </Card>
+      <Card title="Stage times">
+        <Grid rows={Object.entries(seconds).map(([stage, time]) => [stage, share(time), duration(time)])} />
+      </Card>
+      {boundaries && (
+        <Card title="Fluxes">
+          <Grid head={["Part", "Area", "∫ ∂u/∂n"]} rows={boundaries.map(({ name, area, flux }) => [name, number(area), number(flux)])} />
+        </Card>
+      )}
+      {probes && probes.length > 0 && (
+        <Card title="Probes">
+          <Grid head={["Point", "u", "∇u"]} rows={probes.map(({ point, u, gradient }) => [triple(point), number(u), triple(gradient)])} />
+        </Card>
+      )}
+    </>
+  );
+}
+
+export function Inspect({ id }: { id: string }) {
+  const { job, problem } = useJob(id);
+  const [run, failure] = useAction();
+  if (!job) return problem ? <Alert problem={problem} /> : <p>Loading…</p>;
+  const { result } = job;
+  const residuals = result?.residuals ?? job.residuals ?? [];
+  return (
+    <>
+      <h1>{titleOf(job)}</h1>
+      <div class="row headline">
+        <span role="status"><Status job={job} /></span>
+        <small>{job.id} · {new Date(job.created).toLocaleString()}</small>
+        <JobActions job={job} onDelete={() => (location.hash = "#/jobs")} />
+      </div>
+      <Alert problem={job.error ?? failure} />
+      {result?.warnings.map(({ code, detail }) => <p class="warning"><b>{code}</b> {detail}</p>)}
+      {result && (
+        <div class="columns level">
+          <SurfaceCard id={id} />
+          <SliceView id={id} result={result} />
+        </div>
+      )}
+      <div class="tiles">
+        {result && <Figures result={result} />}
+        {(residuals.length > 0 || isActive(job)) && <Card title="Residuals"><ResidualPlot residuals={residuals} /></Card>}
+        <Card title="Job">
+          <pre tabIndex={0}>{JSON.stringify(job.job, null, 2)}</pre>
+          <button onClick={() => run(() => download(jobPath(id), `${id}.json`))}>Download the document</button>
+        </Card>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,27 @@
+import { jobPath, request } from "./api";
+import { textOf, writeDraft } from "./draft";
+import { titleOf } from "./format";
+import { useAction } from "./hooks";
+import { isActive, type JobDocument } from "./types";
+import { Alert } from "./widgets";
+
+export function JobActions({ job, onChange, onDelete }: { job: JobDocument; onChange?: () => void; onDelete?: () => void }) {
+  const [run, problem] = useAction(onChange);
+  const edit = () => {
+    writeDraft(textOf(job.job));
+    location.hash = "#/compose";
+  };
+  const remove = () => {
+    if (confirm(`Delete "${titleOf(job).slice(0, 200)}" and its solution?`)) {
+      run(() => request(jobPath(job.id), { method: "DELETE" }).then(onDelete));
+    }
+  };
+  return (
+    <div class="row actions">
+      {isActive(job) && <button onClick={() => run(() => request(`${jobPath(job.id)}/cancel`, { method: "POST" }))}>Cancel</button>}
+      <button onClick={edit}>Edit and run again</button>
+      <button onClick={remove}>Delete</button>
+      <Alert problem={problem} />
+    </div>
+  );
+}

@@ -1,0 +1,65 @@
+// What the dashboard reads of the documents in schemas/.
+
+/** A job may have any members: those that the form does not know pass through it. */
+export type Job = Record<string, unknown>;
+
+export const AXES = ["x", "y", "z"] as const;
+export type Axis = (typeof AXES)[number];
+export type Range = [low: number, high: number];
+
+export const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"] as const;
+
+export interface Problem {
+  code: string;
+  detail: string;
+  pointer?: string;
+  line?: number;
+  column?: number;
+}
+
+export interface Result {
+  grid: { N: number; h: number; origin: number[]; shape: number[] };
+  unknowns: { volume: number; boundary: number };
+  method: string;
+  order: number;
+  table: string;
+  iterations: number;
+  residuals: number[];
+  residual: number;
+  errors?: { max: number; l2: number; rms: number };
+  min: number;
+  max: number;
+  volume: number;
+  integral: number;
+  boundaries?: { name: string; area: number; flux: number }[];
+  probes?: { point: number[]; u: number | null; gradient: number[] | null }[];
+  seconds: Record<string, number>;
+  warnings: { code: string; detail: string }[];
+}
+
+export interface JobDocument {
+  id: string;
+  status: (typeof STATUSES)[number];
+  stage: string;
+  progress: number;
+  created: string;
+  job: Job;
+  result?: Result;
+  error?: Problem;
+  residuals?: number[];
+}
+
+export interface Table {
+  s: number;
+  extent: number;
+  bytes: number;
+  hits: number;
+  pinned: boolean;
+}
+
+export type Slice = { axis: Axis; at: number; field: string; values: (number | null)[][] } & Record<Axis, number[]>;
+
+export const isActive = (job: JobDocument) => job.status === "queued" || job.status === "running";
+
+export const isObject = (value: unknown): value is Job =>
+  typeof value === "object" && value !== null && !Array.isArray(value);

@@ -1,0 +1,144 @@
+// The dashboard as a person uses it.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { after, before, describe, it } from "node:test";
+import { launchBrowser, openPage, overflowOf, startDaemon, startProxy } from "./support.mjs";
+
+const BALL = { geometry: "x^2 + y^2 + z^2 < 1", f: 6, N: 15 };
+const SLOW = { ...BALL, name: "slow", N: 255, method: "single-layer", solver: { precondition: false, tolerance: 1e-15 } };
+const HOSTILE = `<img src=x onerror="document.title='run'"><script>alert(1)</script> it's $(echo) & "more"`;
+
+const button = (scope, name) => scope.getByRole("button", { name, exact: true });
+const field = (page, name) => page.getByLabel(name, { exact: true });
+
+/** The value and the coordinates that the slice viewer shows, once it has the plane that was asked for. */
+async function readout(page) {
+  await page.locator('[aria-label="Slice"] [aria-busy="false"] output').waitFor();
+  const text = await page.locator("output").textContent();
+  return Object.fromEntries([...text.matchAll(/(\w+) = ([-+.\de]+)/g)].map(([, name, value]) => [name, Number(value)]));
+}
+
+describe("the dashboard", () => {
+  let browser;
+  before(async () => (browser = await launchBrowser()));
+  after(() => browser.close());
+
+  it("composes a job, shows its typo, runs it, and reads true values off slices", async (test) => {
+    const daemon = await startDaemon(test);
+    const { page, errors } = await openPage(test, browser, daemon.url, ["422"]);
+    const examples = readdirSync(new URL("../../examples", import.meta.url)).filter((file) => file.endsWith(".json"));
+    assert.equal(await page.locator(".gallery button").count(), examples.length);
+    await button(page, "catalyst pellet").click();
+    await button(page, "JSON").click();
+    const source = field(page, "The job as JSON");
+    await source.fill(JSON.stringify({ ...JSON.parse(await source.inputValue()), solver: { tolerance: 1e-11 } }));
+    await button(page, "Form").click();
+    await field(page, "Geometry").fill("x^2 + y^2/0.64 + zz^2/0.36 < 1");
+    await field(page, "Surface value g").fill("");
+    await field(page, "Exact solution").fill("sin(x) + 2*y + 4*z");
+    await field(page, "N").fill("31");
+    await page.locator('[id="/geometry:fault"] mark').waitFor();
+    assert.equal(await page.locator("mark").evaluate((mark) => mark.previousSibling.data), "x^2 + y^2/0.64 + ");
+    assert.equal(await overflowOf(page, "compose-typo"), 0);
+
+    // A refused job leaves its wrong character selected.
+    await button(page, "Run").click();
+    await page.locator('[id="/geometry"]:focus').waitFor();
+    await page.keyboard.press("Delete");
+    await page.locator('.preview[aria-busy="false"]:not(.outdated)').waitFor();
+    assert.match(await page.locator(".extent").textContent(), /z -0\.(6|59)\d* … 0\.(6|59)/);
+    await page.keyboard.press("Control+Enter");
+
+    const slice = page.locator("canvas.slice");
+    for (const [axis, across, up] of ["zxy", "yxz", "xyz"]) {
+      await button(page, axis).click();
+      const middle = await readout(page);
+      await field(page, "Plane").press("ArrowRight");
+      await readout(page);
+      const { width, height } = await slice.boundingBox();
+      await slice.hover({ position: { x: 0.7 * width, y: 0.35 * height } });
+      const node = await readout(page);
+      assert.ok(node[axis] > middle[axis] && node[across] > 0 && node[up] > 0, JSON.stringify(node));
+      assert.ok(Math.abs(node.u - (Math.sin(node.x) + 2 * node.y + 4 * node.z)) < 1e-4, JSON.stringify(node));
+      await slice.press("ArrowUp");
+      assert.ok(Math.abs((await readout(page))[up] - node[up] - 2.5 / 32) < 1e-5);
+    }
+    // u grows with z, and viridis gets greener as it grows.
+    const [top, bottom] = await slice.evaluate((canvas) =>
+      [0.3, 0.7].map((down) => canvas.getContext("2d").getImageData(canvas.width >> 1, down * canvas.height, 1, 1).data[1]),
+    );
+    assert.ok(top > bottom && bottom > 0);
+
+    // On the ellipsoid, u peaks at 3.0412.
+    const surface = page.getByRole("region", { name: "Surface" });
+    const peak = Number(await surface.locator(".colour-bar .ticks span").last().textContent());
+    assert.ok(Math.abs(peak - 3.04) < 0.03, String(peak));
+    assert.equal(await page.getByText("needs WebGL").count(), 0);
+    assert.equal(await overflowOf(page, "inspect"), 0);
+    await button(surface, "flux").click();
+    await surface.locator(".colour-bar", { hasText: "flux" }).waitFor();
+    const [file] = await Promise.all([page.waitForEvent("download"), button(page, "Download the document").click()]);
+    assert.deepEqual(JSON.parse(readFileSync(await file.path(), "utf8")).job.solver, { tolerance: 1e-11 });
+    assert.deepEqual(errors, []);
+  });
+
+  it("works with a token under a prefix, and keeps a hostile name as text", async (test) => {
+    const token = "a-token-for-the-browser-test";
+    const daemon = await startDaemon(test, token);
+    const proxy = await startProxy(test, daemon, "/lab/bae/");
+    const { id } = await daemon.submit({ ...BALL, name: HOSTILE, boundaries: [{ name: HOSTILE }] }, 60);
+    const { page, errors, reply } = await openPage(test, browser, `${proxy.url}#/jobs`, ["401"]);
+    assert.match(reply.headers()["content-security-policy"], /^default-src 'none'; script-src 'self';/);
+    await field(page, "Token").fill("wrong");
+    await page.keyboard.press("Enter");
+    await page.getByText("refused that token").waitFor();
+    assert.equal(await overflowOf(page, "token"), 0);
+    await field(page, "Token").fill(token);
+    await page.keyboard.press("Enter");
+
+    await page.getByRole("link", { name: HOSTILE }).click();
+    await readout(page);
+    assert.equal(page.url(), `${proxy.url}#/jobs/${id}`);
+    assert.equal(await page.locator("h1").textContent(), HOSTILE);
+    assert.equal(await page.locator("body img, body script").count(), 0);
+    const [file] = await Promise.all([page.waitForEvent("download"), button(page, "solution.npy").click()]);
+    assert.equal(readFileSync(await file.path()).toString("latin1", 1, 6), "NUMPY");
+
+    await button(page, "Edit and run again").click();
+    await button(page, "Copy as curl").click();
+    const line = await page.locator(".curl").textContent();
+    assert.ok(!line.includes(token) && line.includes(proxy.url));
+    // The proxy runs in this process, so a blocking curl must go straight to the daemon.
+    const env = { PATH: process.env.PATH, BAE_TOKEN: token };
+    assert.equal(JSON.parse(execFileSync("sh", ["-c", line.replace(proxy.url, daemon.url)], { env })).job.name, HOSTILE);
+    assert.equal(await overflowOf(page, "compose"), 0);
+    assert.deepEqual([errors, proxy.strays], [[], []]);
+  });
+
+  it("follows a job through a restart, and cancels, filters and deletes", async (test) => {
+    const daemon = await startDaemon(test);
+    await daemon.submit({ ...BALL, name: "quick" }, 60);
+    const { id } = await daemon.submit(SLOW);
+    const { page, errors } = await openPage(test, browser, `${daemon.url}#/jobs/${id}`, ["net::ERR_"]);
+    await page.getByRole("img", { name: /residual over [1-9]/ }).waitFor();
+    await daemon.stop();
+    await page.getByText("does not answer").waitFor();
+    await daemon.start();
+    await page.getByText("does not answer").waitFor({ state: "detached" });
+    await page.locator(".status.running").waitFor();
+    await button(page, "Cancel").click();
+    await page.locator(".status.cancelled").waitFor();
+
+    await page.getByRole("link", { name: "Jobs" }).click();
+    await page.getByRole("row", { name: "Jobs cancelled 1" }).waitFor();
+    await page.getByRole("link", { name: "slow" }).waitFor();
+    assert.equal(await overflowOf(page, "watch"), 0);
+    await button(page, "succeeded").click();
+    await page.getByRole("link", { name: "slow" }).waitFor({ state: "detached" });
+    page.once("dialog", (dialog) => dialog.accept());
+    await button(page, "Delete").click();
+    await page.getByText("No jobs here").waitFor();
+    assert.deepEqual(errors, []);
+  });
+});
