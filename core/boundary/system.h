@@ -35,13 +35,15 @@ typedef struct {
     sparse spread;      /* Eᵀ; no rows if it is the identity */
     sparse data;        /* V: its columns are the domain's cuts */
     border edge;
-    int reach;          /* the most steps along an axis from a row's node to one of its targets */
+    int reach; /* the most steps along an axis from a row's node to one of its targets */
 } boundary_system;
 
 /* Each builder leaves a system to release, even on failure. */
 
-/* One unknown for each inside node with a cut edge. Ghost values come from polynomials of degree `order`. Pieces that those tie together are joined. */
-bae_status cut_edge_build(const conditions *given, pieces *parts, double s, int order, task *call, boundary_system *system);
+/* One unknown for each inside node with a cut edge. Ghost values come from polynomials of degree `order`. Pieces that
+ * those tie together are joined. */
+bae_status cut_edge_build(const conditions *given, pieces *parts, double s, int order, task *call,
+                          boundary_system *system);
 
 /* The paper's formulations: monopoles or dipoles on the ghost nodes, or the values on both sides of the surface. */
 typedef enum { LAYER_SINGLE, LAYER_DOUBLE, LAYER_DIRECT } layer_kind;
@@ -52,7 +54,8 @@ bae_status layers_build(const domain *region, layer_kind kind, double s, task *c
 void boundary_system_release(boundary_system *system);
 
 /* y = D q + R u, with the border. q may be NULL, for 0. `sums` is scratch, with a place for each piece. */
-bae_status boundary_apply(const boundary_system *system, task *call, const double *u, const double *q, double *sums, double *y);
+bae_status boundary_apply(const boundary_system *system, task *call, const double *u, const double *q, double *sums,
+                          double *y);
 
 static inline bool boundary_system_spreads(const boundary_system *system) {
     return system->spread.rows > 0;

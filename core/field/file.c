@@ -16,7 +16,8 @@
 #include "field/solution.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "arrays are written as they lie in memory");
-_Static_assert(sizeof(run) == 16 && sizeof(cut) == 16 && sizeof(lattice_source) == 16, "these are part of the file format");
+_Static_assert(sizeof(run) == 16 && sizeof(cut) == 16 && sizeof(lattice_source) == 16,
+               "these are part of the file format");
 
 enum { FILE_VERSION = 1, ALIGNMENT = 64 };
 static const char MAGIC[8] = {'B', 'A', 'E', 'S', 'O', 'L', '\r', '\n'};
@@ -31,7 +32,22 @@ typedef struct {
 } section_entry;
 
 /* A section's number is its place in the table. New ones are appended; an empty one is absent. */
-enum { SECTION_GRID, SECTION_LINES, SECTION_RUNS, SECTION_CUTS, SECTION_EXACT, SECTION_VALUES, SECTION_PROBLEM, SECTION_GEOMETRY, SECTION_FAR_FIELD, SECTION_NORMALS, SECTION_ROBIN, SECTION_DATA, SECTION_SOURCES, SECTIONS };
+enum {
+    SECTION_GRID,
+    SECTION_LINES,
+    SECTION_RUNS,
+    SECTION_CUTS,
+    SECTION_EXACT,
+    SECTION_VALUES,
+    SECTION_PROBLEM,
+    SECTION_GEOMETRY,
+    SECTION_FAR_FIELD,
+    SECTION_NORMALS,
+    SECTION_ROBIN,
+    SECTION_DATA,
+    SECTION_SOURCES,
+    SECTIONS
+};
 
 typedef struct {
     interval box[3];

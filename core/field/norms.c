@@ -114,7 +114,8 @@ bae_status solution_measure(bae_solution *solution, task *call) {
                       .planes = ALLOCATE(tally, planes)};
     bae_status status = BAE_OUT_OF_MEMORY;
     if (work.scratch && work.planes &&
-        (!solution->exact.tape || node_sampler_begin(&work.exact, solution->exact.tape, grid, solution->time, call->threads))) {
+        (!solution->exact.tape ||
+         node_sampler_begin(&work.exact, solution->exact.tape, grid, solution->time, call->threads))) {
         status = task_for_until(call, 0.5, planes, measure_plane, &work);
     }
     status = status == BAE_OK ? add_up(work.planes, solution, call->error) : status;

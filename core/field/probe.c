@@ -17,7 +17,8 @@ bae_status solution_reader_begin(solution_reader *reader, const bae_solution *so
         return error_set(error, BAE_STORAGE_FAILED, "", "The solution file is damaged. Run the job again.");
     }
     reader->field = (local_field){{&reader->lookup, {normals, normals + cuts, normals + 2 * cuts}, solution->robin},
-                                  solution->values, solution->data};
+                                  solution->values,
+                                  solution->data};
     reader->work = ALLOCATE(fit, 1);
     return reader->work && cut_lookup_begin(&reader->lookup, &solution->region) ? BAE_OK : BAE_OUT_OF_MEMORY;
 }
@@ -42,7 +43,8 @@ static bae_status find_inside(const bae_solution *solution, size_t count, bae_pr
     }
     bae_status status = BAE_OUT_OF_MEMORY;
     if (positions && inside) {
-        status = shape_contains(solution->solid, total, (const double *[]){positions, positions + total, positions + 2 * total}, inside);
+        status = shape_contains(solution->solid, total,
+                                (const double *[]){positions, positions + total, positions + 2 * total}, inside);
     }
     for (size_t at = 0; inside && status == BAE_OK && at < total; at++) {
         probes[at / AROUND].inside = (at % AROUND > 0 && probes[at / AROUND].inside) || inside[at];
@@ -56,7 +58,8 @@ static bae_status find_inside(const bae_solution *solution, size_t count, bae_pr
 static local_value sum_sources(const bae_solution *solution, const double place[3]) {
     const double decay = sqrt(solution->sigma) * solution->grid.h;
     local_value sum = {0};
-    for (const lattice_source *source = solution->sources; source < solution->sources + solution->source_count; source++) {
+    for (const lattice_source *source = solution->sources; source < solution->sources + solution->source_count;
+         source++) {
         double gap[3] = {place[0] - source->node[0], place[1] - source->node[1], place[2] - source->node[2]};
         double r = fmin(sqrt(triple_dot(gap, gap)), DBL_MAX), term = source->strength / (4 * M_PI) / r;
         term *= decay > 0 ? exp(-decay * r) : 1;
@@ -123,7 +126,8 @@ bae_status probe_solution(const bae_solution *solution, task *call, size_t count
 bae_status bae_solution_probe(const bae_solution *solution, const bae_monitor *monitor, size_t count, bae_probe *probes,
                               bae_error *error) {
     if (count > LIMIT_PROBES) {
-        return error_set(error, BAE_TOO_LARGE, "points", "There are %zu points, and the limit is %d.", count, LIMIT_PROBES);
+        return error_set(error, BAE_TOO_LARGE, "points", "There are %zu points, and the limit is %d.", count,
+                         LIMIT_PROBES);
     }
     for (size_t at = 0; at < count; at++) {
         if (!isfinite(probes[at].point[0]) || !isfinite(probes[at].point[1]) || !isfinite(probes[at].point[2])) {

@@ -55,7 +55,8 @@ static void sample_run(node_work *work, int thread, const run *span, int j, int 
         memset(work->values + span->offset, 0, (size_t)(span->end - span->begin) * sizeof(double));
     }
     if (begin < end && j >= margin && j < size[1] - margin && k >= margin && k < size[2] - margin) {
-        expr_rows_evaluate(work->sampler.rows, thread, begin, end, j, k, work->values + span->offset + (begin - span->begin));
+        expr_rows_evaluate(work->sampler.rows, thread, begin, end, j, k,
+                           work->values + span->offset + (begin - span->begin));
     }
 }
 
@@ -94,7 +95,11 @@ bae_status sample_nodes(sampled what, const node_list *nodes, double factor, tas
                         double *largest) {
     const domain *region = nodes->region;
     size_t planes = (size_t)region->grid.size[2];
-    node_work work = {.region = region, .margin = nodes->margin, .factor = factor, .values = values, .largest = ALLOCATE(double, planes)};
+    node_work work = {.region = region,
+                      .margin = nodes->margin,
+                      .factor = factor,
+                      .values = values,
+                      .largest = ALLOCATE(double, planes)};
     bae_status status = BAE_OUT_OF_MEMORY;
     if (node_sampler_begin(&work.sampler, what.tape, &region->grid, nodes->time, call->threads) && work.largest) {
         status = task_for_until(call, 0.9, planes, sample_plane, &work);
@@ -130,8 +135,10 @@ static bae_status sample_batch(void *shared, size_t index, int thread) {
     const crossing_list *list = work->list;
     size_t first = index * CROSSING_BATCH, left = list->count - first;
     double position[3][CROSSING_BATCH], normal[3][CROSSING_BATCH], values[3 * CROSSING_BATCH];
-    const expr_points points = {left < CROSSING_BATCH ? left : CROSSING_BATCH, {position[0], position[1], position[2]},
-                                {normal[0], normal[1], normal[2]}, list->time};
+    const expr_points points = {left < CROSSING_BATCH ? left : CROSSING_BATCH,
+                                {position[0], position[1], position[2]},
+                                {normal[0], normal[1], normal[2]},
+                                list->time};
     const bool reads_normal = expr_variables(work->tape) & EXPR_NORMAL;
     for (size_t at = 0; at < points.count; at++) {
         double point[3];
@@ -143,7 +150,8 @@ static bae_status sample_batch(void *shared, size_t index, int thread) {
     }
     expr_evaluate_points(work->evaluators[thread], &points, values);
     for (size_t output = 0; output < (size_t)work->outputs; output++) {
-        memcpy(work->values + output * list->count + first, values + output * points.count, points.count * sizeof(double));
+        memcpy(work->values + output * list->count + first, values + output * points.count,
+               points.count * sizeof(double));
     }
     return BAE_OK;
 }

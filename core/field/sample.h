@@ -30,7 +30,8 @@ typedef struct {
 } node_list;
 
 /* values = factor · formula, as a volume vector that is 0 in the margin. Sets the largest |value|. */
-bae_status sample_nodes(sampled what, const node_list *nodes, double factor, task *call, double *values, double *largest);
+bae_status sample_nodes(sampled what, const node_list *nodes, double factor, task *call, double *values,
+                        double *largest);
 
 typedef struct {
     const domain *region;

@@ -13,27 +13,37 @@ const char *bae_surface_field_name(bae_surface_field field) {
     return (unsigned)field < BAE_SURFACE_FIELD_COUNT ? names[field] : "unknown";
 }
 
-/* One fit around a crossing serves those of its four vertices that have no value yet. */
-static void fill_quad(const solution_reader *reader, size_t cut_index, bae_surface *made) {
-    bool is_fitted = false;
-    local_polynomial near;
-    for (int slot = 0; slot < 4; slot++) {
-        const uint32_t at = made->mesh.quads[cut_index][slot];
-        const dual_vertex *vertex = &made->mesh.vertices[at];
-        if (!isnan(made->fields[BAE_SURFACE_U][at])) {
-            continue;
+/* On an edge, the flux is that of the face that comes first. */
+static void fill_vertex(const local_field *field, const local_polynomial *near, size_t cut_index, uint32_t at,
+                        bae_surface *made) {
+    const dual_vertex *vertex = &made->mesh.vertices[at];
+    const local_value found = local_evaluate(near, vertex->at);
+    const double normal[3] = {vertex->normal[0], vertex->normal[1], vertex->normal[2]};
+    const double across = vertex->is_sharp ? local_across(field, cut_index, &found)
+                                           : triple_dot(normal, found.gradient) / sqrt(triple_dot(normal, normal));
+    made->fields[BAE_SURFACE_U][at] = found.u;
+    made->fields[BAE_SURFACE_FLUX][at] = across / made->grid.h;
+}
+
+/* One fit around a crossing serves its own vertices, and those close by of the other crossings that it took in. */
+static void fill_around(const solution_reader *reader, size_t cut_index, bae_surface *made) {
+    const double *u = made->fields[BAE_SURFACE_U];
+    const uint32_t *quad = made->mesh.quads[cut_index];
+    if (!isnan(u[quad[0]] + u[quad[1]] + u[quad[2]] + u[quad[3]])) {
+        return;
+    }
+    const local_polynomial near = local_fit_crossing(&reader->field, reader->work, cut_index);
+    double centre[3];
+    cut_place(&reader->lookup.region->cuts[cut_index], centre);
+    for (int other = -1; other < reader->work->condition_count; other++) {
+        const size_t owner = other < 0 ? cut_index : reader->work->condition_cuts[other];
+        for (int slot = 0; slot < 4; slot++) {
+            const uint32_t at = made->mesh.quads[owner][slot];
+            const dual_vertex *vertex = &made->mesh.vertices[at];
+            if (isnan(u[at]) && (other < 0 || (!vertex->is_sharp && triple_squared_distance(vertex->at, centre) < 3))) {
+                fill_vertex(&reader->field, &near, owner, at, made);
+            }
         }
-        if (!is_fitted) {
-            near = local_fit_crossing(&reader->field, reader->work, cut_index);
-            is_fitted = true;
-        }
-        /* On an edge, the flux is that of the face that comes first. */
-        const local_value found = local_evaluate(&near, vertex->at);
-        const double normal[3] = {vertex->normal[0], vertex->normal[1], vertex->normal[2]};
-        const double across = vertex->is_sharp ? local_across(&reader->field, cut_index, &found)
-                                               : triple_dot(normal, found.gradient) / sqrt(triple_dot(normal, normal));
-        made->fields[BAE_SURFACE_U][at] = found.u;
-        made->fields[BAE_SURFACE_FLUX][at] = across / made->grid.h;
     }
 }
 
@@ -54,7 +64,6 @@ static bae_status fill_errors(const bae_solution *solution, bae_surface *made) {
 static bae_status build(const bae_solution *solution, solution_reader *reader, task *call, bae_surface *made) {
     *made = (bae_surface){.grid = solution->region.grid, .quad_count = solution->region.cut_count};
     TRY(solution_reader_begin(reader, solution, call->error));
-    solution_forget_pages(solution);
     TRY(task_stage(call, "surface", 1));
     TRY(dual_mesh_build(&reader->lookup, reader->field.given.normals, call, &made->mesh));
     double *u = made->fields[BAE_SURFACE_U] = ALLOCATE(double, made->mesh.vertex_count);
@@ -62,24 +71,35 @@ static bae_status build(const bae_solution *solution, solution_reader *reader, t
     if (!u || !made->fields[BAE_SURFACE_FLUX]) {
         return BAE_OUT_OF_MEMORY;
     }
-    solution_forget_pages(solution);
     for (size_t at = 0; at < made->mesh.vertex_count; at++) {
         u[at] = NAN;
     }
     for (size_t at = 0; at < made->quad_count; at++) {
-        fill_quad(reader, at, made);
-        if (at % 2048 == 0 || at + 1 == made->quad_count) {
-            solution_forget_pages(solution);
-            TRY(task_progress(call, (double)at / (double)made->quad_count));
-        }
+        fill_around(reader, at, made);
+        TRY(at % 2048 == 0 ? task_progress(call, (double)at / (double)made->quad_count) : BAE_OK);
     }
+    solution_forget_pages(solution);
     return solution->exact.tape ? fill_errors(solution, made) : BAE_OK;
+}
+
+typedef struct {
+    const bae_solution *solution;
+    bae_monitor watched;
+} page_keeper;
+
+/* The work sweeps through the file, and whatever it has passed may go. */
+static bool forget_and_tell(void *user, const bae_progress *progress) {
+    const page_keeper *keeper = user;
+    solution_forget_pages(keeper->solution);
+    return !keeper->watched.progress || keeper->watched.progress(keeper->watched.user, progress);
 }
 
 bae_status bae_solution_surface(const bae_solution *solution, const bae_monitor *monitor, bae_surface **made,
                                 bae_error *error) {
     task call;
     task_start(&call, monitor, error);
+    page_keeper keeper = {solution, call.monitor};
+    call.monitor = (bae_monitor){.size = sizeof call.monitor, .user = &keeper, .progress = forget_and_tell};
     solution_reader reader = {0};
     *made = ALLOCATE(bae_surface, 1);
     bae_status status = *made ? build(solution, &reader, &call, *made) : BAE_OUT_OF_MEMORY;

@@ -89,7 +89,8 @@ static inline void cut_position(const lattice *grid, const cut *edge, double pos
 /* The crossing, in steps from the grid's first node. */
 static inline void cut_place(const cut *edge, double place[3]) {
     for (int axis = 0; axis < 3; axis++) {
-        place[axis] = edge->node[axis] + (axis == direction_axis(edge->direction) ? direction_sign(edge->direction) * edge->theta : 0);
+        place[axis] = edge->node[axis] +
+                      (axis == direction_axis(edge->direction) ? direction_sign(edge->direction) * edge->theta : 0);
     }
 }
 

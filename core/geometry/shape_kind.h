@@ -14,7 +14,8 @@ typedef struct {
     bae_status (*bounds_within)(const shape *solid, bool exterior, const interval box[3], double resolution, task *call,
                                 interval bounds[3]);
     bae_status (*trace)(const shape *solid, bool exterior, const lattice *window, task *call, domain *region);
-    bae_status (*contains)(const shape *solid, bool exterior, size_t count, const double *const positions[3], bool *inside);
+    bae_status (*contains)(const shape *solid, bool exterior, size_t count, const double *const positions[3],
+                           bool *inside);
     bae_status (*normals)(const shape *solid, bool exterior, task *call, size_t count, const double *const positions[3],
                           double h, double *const normals[3]);
 } shape_kind;

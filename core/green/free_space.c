@@ -30,7 +30,8 @@ static bae_status create(const summation_setting *setting, bool is_defect, cache
     }
     self->base = (summation){.setting = *setting, .apply = apply, .destroy = destroy};
     const int *size = setting->region->grid.size;
-    TRY(is_defect ? symbol_acquire_defect(store, setting->s, size, call, &self->held_symbol) : symbol_acquire(store, setting->s, size, call, &self->held_symbol, &self->base.table_was_warm));
+    TRY(is_defect ? symbol_acquire_defect(store, setting->s, size, call, &self->held_symbol)
+                  : symbol_acquire(store, setting->s, size, call, &self->held_symbol, &self->base.table_was_warm));
     self->symbol = cache_data(self->held_symbol);
     TRY(spectrum_plan_create(&self->along_x, &self->base, self->symbol->modes, store, call));
     const int *period = self->symbol->period;

@@ -106,7 +106,8 @@ size_t lgf_bytes(int extent) {
 static bae_status compute(double s, int extent, bool is_defect, task *call, lgf_table **table) {
     *table = NULL;
     quadrature rule;
-    if (!quadrature_create(s, extent + (is_defect ? 2 : 0), &rule) || (is_defect && !quadrature_add_defects(s, &rule))) {
+    if (!quadrature_create(s, extent + (is_defect ? 2 : 0), &rule) ||
+        (is_defect && !quadrature_add_defects(s, &rule))) {
         quadrature_release(&rule);
         return BAE_OUT_OF_MEMORY;
     }

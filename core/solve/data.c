@@ -83,7 +83,8 @@ static bae_status sample_part(const execution *job, size_t part) {
             values[at] *= split->shares[first + at].gain;
         }
     } else {
-        g = (sampled){problem->exact.tape, "exact", given->condition == BAE_DIRICHLET ? "exact" : "g, as derived from exact,"};
+        g = (sampled){problem->exact.tape, "exact",
+                      given->condition == BAE_DIRICHLET ? "exact" : "g, as derived from exact,"};
         TRY(apply_conditions(g, &list, given->condition == BAE_DIRICHLET ? NULL : &split->shares[first].robin,
                              sizeof(share), job->call, values));
     }

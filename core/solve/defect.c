@@ -121,7 +121,8 @@ bae_status defect_subtract(const domain *region, task *call, const double *u, do
 double defect_at(const domain *region, const double *u, const int16_t node[3]) {
     const sweep work = sweep_over(region, u);
     const int at[3] = {node[0], node[1], node[2]};
-    return (nearest_difference(&work, at, 0) + nearest_difference(&work, at, 1) + nearest_difference(&work, at, 2)) / 12;
+    return (nearest_difference(&work, at, 0) + nearest_difference(&work, at, 1) + nearest_difference(&work, at, 2)) /
+           12;
 }
 
 bool defect_find_collar(const domain *region, node_set *collar) {
@@ -137,7 +138,8 @@ bool defect_find_collar(const domain *region, node_set *collar) {
     return node_set_finish(collar);
 }
 
-void defect_mend_raw(const domain *region, const node_set *collar, const double *extended, const double *u, double *load) {
+void defect_mend_raw(const domain *region, const node_set *collar, const double *extended, const double *u,
+                     double *load) {
     const sweep work = sweep_over(region, u);
     for (const cut *edge = region->cuts; edge < region->cuts + region->cut_count; edge++) {
         const int axis = direction_axis(edge->direction), step = node_set_stride(collar, axis);
@@ -153,7 +155,8 @@ void defect_mend_raw(const domain *region, const node_set *collar, const double 
                 uint32_t key = node_set_key(collar, node[0], node[1], node[2]) + (uint32_t)((at - 2) * step);
                 raw += STENCIL[at] * extended[node_set_rank(collar, key)];
             }
-            load[domain_offset(region, node[0], node[1], node[2])] += (raw - nearest_difference(&work, node, axis)) / 12;
+            load[domain_offset(region, node[0], node[1], node[2])] +=
+                (raw - nearest_difference(&work, node, axis)) / 12;
         }
     }
 }

@@ -18,6 +18,7 @@ double defect_at(const domain *region, const double *u, const int16_t node[3]);
 /* The nodes, inside or not, whose values a fourth difference across a cut reads. Release the set even on failure. */
 bool defect_find_collar(const domain *region, node_set *collar);
 /* load += (the raw difference, which reads across cuts, less the true one)/12. `extended` is u on the collar. */
-void defect_mend_raw(const domain *region, const node_set *collar, const double *extended, const double *u, double *load);
+void defect_mend_raw(const domain *region, const node_set *collar, const double *extended, const double *u,
+                     double *load);
 
 #endif

@@ -53,16 +53,18 @@ void exterior_clip_to_box(const bae_plan *plan, double *values) {
 static bae_status check_far_field(const execution *job, double largest, double *scratch) {
     const bae_plan *plan = job->plan;
     expr *leftover = NULL;
-    TRY(expr_apply_operator(job->problem->far_field.tape, plan->choice.sigma, "far_field", &leftover, job->call->error));
+    TRY(expr_apply_operator(job->problem->far_field.tape, plan->choice.sigma, "far_field", &leftover,
+                            job->call->error));
     double worst = 0, length = plan->place.h * lattice_longest_side(&plan->region.grid);
     bae_status status = sample_nodes((sampled){leftover, "far_field", "The Laplacian of far_field"},
                                      &(node_list){&plan->region, 0, 0}, 1, job->call, scratch, &worst);
     expr_release(leftover);
     if (status == BAE_OK && worst > 1e-6 * largest * (plan->choice.sigma + 1 / (length * length))) {
-        return error_set(job->call->error, BAE_INVALID_JOB, "far_field",
-                         "far_field must solve −Δu + σu = 0 with σ = %g, but leaves as much as %.3g in the box.%s",
-                         plan->choice.sigma, worst,
-                         plan->choice.sigma > 0 ? " With σ > 0 a constant or linear field does not; exp(sqrt(σ)*z) does." : "");
+        return error_set(
+            job->call->error, BAE_INVALID_JOB, "far_field",
+            "far_field must solve −Δu + σu = 0 with σ = %g, but leaves as much as %.3g in the box.%s",
+            plan->choice.sigma, worst,
+            plan->choice.sigma > 0 ? " With σ > 0 a constant or linear field does not; exp(sqrt(σ)*z) does." : "");
     }
     return status;
 }
@@ -77,8 +79,8 @@ bae_status exterior_sample_far_field(execution *job) {
         return BAE_OUT_OF_MEMORY;
     }
     double largest = 0;
-    TRY(sample_nodes((sampled){job->problem->far_field.tape, "far_field", "far_field"}, &(node_list){&plan->region, 0, 0},
-                     1, job->call, job->far, &largest));
+    TRY(sample_nodes((sampled){job->problem->far_field.tape, "far_field", "far_field"},
+                     &(node_list){&plan->region, 0, 0}, 1, job->call, job->far, &largest));
     return check_far_field(job, largest, job->state.u);
 }
 
@@ -117,7 +119,8 @@ static size_t list_sources(const execution *job, const double *surface_sources, 
     const node_set *nodes = boundary_system_sources(&job->plan->system);
     size_t count = nodes->count;
     for (size_t at = 0; out && at < count; at++) {
-        out[at] = (lattice_source){{nodes->nodes[at].at[0], nodes->nodes[at].at[1], nodes->nodes[at].at[2]}, surface_sources[at]};
+        out[at] = (lattice_source){{nodes->nodes[at].at[0], nodes->nodes[at].at[1], nodes->nodes[at].at[2]},
+                                   surface_sources[at]};
     }
     const size_t rows = (size_t)region->grid.size[1];
     for (size_t line = 0; job->state.load && line < rows * (size_t)region->grid.size[2]; line++) {

@@ -22,7 +22,9 @@ void method_fill_defaults(settings *choice) {
         choice->order = method_is_papers(choice->method) ? 2 : 4;
     }
     if (choice->summation == BAE_SUMMATION_AUTO) {
-        choice->summation = choice->method == BAE_METHOD_FINITE_BOX ? BAE_SUMMATION_FINITE_BOX : choice->exterior ? BAE_SUMMATION_FREE_SPACE : BAE_SUMMATION_SLAB;
+        choice->summation = choice->method == BAE_METHOD_FINITE_BOX ? BAE_SUMMATION_FINITE_BOX
+                            : choice->exterior                      ? BAE_SUMMATION_FREE_SPACE
+                                                                    : BAE_SUMMATION_SLAB;
     }
 }
 
@@ -40,11 +42,13 @@ bae_status method_check(const settings *choice, bae_error *error) {
                          bae_summation_name(choice->summation));
     }
     if (method_is_papers(choice->method) && choice->gives_derivatives) {
-        return error_set(error, BAE_INVALID_JOB, "method",
-                         "%s takes Dirichlet data only, as in the paper. For Neumann and Robin conditions, use the method cut-edge.",
-                         bae_method_name(choice->method));
+        return error_set(
+            error, BAE_INVALID_JOB, "method",
+            "%s takes Dirichlet data only, as in the paper. For Neumann and Robin conditions, use the method cut-edge.",
+            bae_method_name(choice->method));
     }
-    if (choice->exterior && (choice->summation == BAE_SUMMATION_SLAB || choice->summation == BAE_SUMMATION_FINITE_BOX)) {
+    if (choice->exterior &&
+        (choice->summation == BAE_SUMMATION_SLAB || choice->summation == BAE_SUMMATION_FINITE_BOX)) {
         bool by_method = choice->method == BAE_METHOD_FINITE_BOX;
         return error_set(error, BAE_INVALID_JOB, by_method ? "method" : "summation",
                          "The Green's function of %s has walls or repeats, so it cannot reach to infinity. An exterior "

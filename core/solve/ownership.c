@@ -17,7 +17,7 @@ typedef struct {
     const surface *skin;
     task *call;
     expr_evaluator **where;
-    uint16_t *owners;     /* of each cut */
+    uint16_t *owners;      /* of each cut */
     uint16_t (*around)[2]; /* the first and last of the parts that meet at each smooth vertex */
     double position[3][BATCH], normal[3][BATCH], holds[BATCH];
 } claiming;
@@ -66,8 +66,10 @@ static bae_status refuse_where(const claiming *work, size_t part, size_t slot) {
 /* The parts of the batch's points. Off the crossings, a `where` with no clear answer does not hold. */
 static bae_status classify(claiming *work, size_t count, bool at_crossings, uint16_t *parts) {
     const size_t part_count = problem_part_count(work->problem);
-    const expr_points points = {count, {work->position[0], work->position[1], work->position[2]},
-                                {work->normal[0], work->normal[1], work->normal[2]}, 0};
+    const expr_points points = {count,
+                                {work->position[0], work->position[1], work->position[2]},
+                                {work->normal[0], work->normal[1], work->normal[2]},
+                                0};
     for (size_t slot = 0; slot < count; slot++) {
         parts[slot] = (uint16_t)part_count;
     }
@@ -144,7 +146,7 @@ static bae_status divide_area(claiming *work, claim *own, size_t count) {
         double place[3], point[3], normal[3];
         for (int axis = 0; axis < 3; axis++) {
             place[axis] = (1 - b) * ((1 - a) * corners[0][axis] + a * corners[1][axis]) +
-                           b * ((1 - a) * corners[3][axis] + a * corners[2][axis]);
+                          b * ((1 - a) * corners[3][axis] + a * corners[2][axis]);
             point[axis] = lattice_coordinate(grid, axis, 0) + place[axis] * grid->h;
         }
         surface_normal_near(work->skin, own->cut, place, normal);
@@ -187,7 +189,10 @@ bae_status ownership_find(const bae_problem *problem, const surface *skin, task 
     *claims = NULL;
     *count = 0;
     const size_t parts = problem_part_count(problem);
-    claiming work = {.problem = problem, .skin = skin, .call = call, .where = ZEROED(expr_evaluator *, parts),
+    claiming work = {.problem = problem,
+                     .skin = skin,
+                     .call = call,
+                     .where = ZEROED(expr_evaluator *, parts),
                      .owners = ZEROED(uint16_t, skin->region->cut_count),
                      .around = memory_zeroed(skin->mesh.vertex_count, sizeof *work.around)};
     bool ready = work.where && work.owners && work.around;

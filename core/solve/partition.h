@@ -14,7 +14,7 @@
 
 /* With its data g, the condition is ∂u/∂n + robin·u = gain·g in steps, or u = gain·g where `robin` is infinite. */
 typedef struct {
-    double fraction; /* of the cut's area */
+    double fraction;  /* of the cut's area */
     double influence; /* on the cut's condition. Dirichlet data do not mix, so next to them the owner has it all. */
     double robin, gain;
     bool is_owner;

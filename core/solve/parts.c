@@ -46,9 +46,10 @@ bae_status bae_problem_set_part_term(bae_problem *problem, bae_part_term term, c
     boundary_part *part = &problem->parts[problem->part_count - 1];
     part_field field = problem_part_field(problem->part_count - 1, term);
     if (term >= BAE_PART_ALPHA && part->condition != BAE_ROBIN) {
-        return error_set(error, BAE_INVALID_JOB, field.text,
-                         "%s belongs to the condition αu + β ∂u/∂n = g, and this part's type is %s. Set its type to robin.",
-                         TERM_NAMES[term], bae_condition_name(part->condition));
+        return error_set(
+            error, BAE_INVALID_JOB, field.text,
+            "%s belongs to the condition αu + β ∂u/∂n = g, and this part's type is %s. Set its type to robin.",
+            TERM_NAMES[term], bae_condition_name(part->condition));
     }
     return problem_compile(problem, field.text, EXPR_SPACE | EXPR_NORMAL, text, &part->terms[term], error);
 }
@@ -125,7 +126,8 @@ bae_status part_layout_create(const bae_problem *problem, part_layout *layout) {
     for (size_t part = 0; layout->parts && part < problem->part_count; part++) {
         layout->parts[layout->count++].condition = problem->parts[part].condition;
         for (int term = 0; term < BAE_PART_TERM_COUNT; term++) {
-            layout->parts[part].terms[term].tape = term == BAE_PART_G ? NULL : expr_retain(problem->parts[part].terms[term].tape);
+            layout->parts[part].terms[term].tape =
+                term == BAE_PART_G ? NULL : expr_retain(problem->parts[part].terms[term].tape);
         }
     }
     return layout->parts ? BAE_OK : BAE_OUT_OF_MEMORY;

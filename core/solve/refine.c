@@ -44,7 +44,8 @@ bae_status refinement_begin(refinement *state, const bae_plan *plan, const bae_p
         .sources = ALLOCATE(double, boundary_system_spreads(system) ? system->spread_to.count : 0),
         .scratch = ALLOCATE(double, preconditioner_scratch_count(&plan->inverse)),
         .means = ALLOCATE(double, system->edge.pieces),
-        .workspace = memory_allocate((size_t)fmax(workspace_bytes(plan->sum, call), workspace_bytes(plan->defect_sum, call)), 1),
+        .workspace =
+            memory_allocate((size_t)fmax(workspace_bytes(plan->sum, call), workspace_bytes(plan->defect_sum, call)), 1),
     };
     state->cycle_length = state->cycle_length < state->max_iterations ? state->cycle_length : state->max_iterations;
     state->krylov = gmres_create(n, state->cycle_length);
@@ -55,8 +56,9 @@ bae_status refinement_begin(refinement *state, const bae_plan *plan, const bae_p
 }
 
 void refinement_release(refinement *state) {
-    void *blocks[] = {state->load,    state->data, state->u,    state->q,       state->history, state->at_targets,
-                      state->product, state->r,    state->step, state->sources, state->scratch, state->means, state->workspace};
+    void *blocks[] = {state->load,       state->data,    state->u,        state->q,    state->history,
+                      state->at_targets, state->product, state->r,        state->step, state->sources,
+                      state->scratch,    state->means,   state->workspace};
     for (size_t at = 0; at < sizeof blocks / sizeof blocks[0]; at++) {
         memory_free(blocks[at]);
     }

@@ -49,7 +49,8 @@ static bae_status measure_integrals(execution *job, bae_solution *solution) {
     report->integral = integral * h * h * h;
     report->parts = solution->parts = ZEROED(bae_part, plan->split.part_count);
     for (; solution->parts && report->part_count < plan->split.part_count; report->part_count++) {
-        solution->parts[report->part_count].name = memory_copy_text(problem_part(job->problem, report->part_count)->name);
+        solution->parts[report->part_count].name =
+            memory_copy_text(problem_part(job->problem, report->part_count)->name);
         if (!solution->parts[report->part_count].name) {
             return BAE_OUT_OF_MEMORY;
         }
@@ -79,15 +80,18 @@ static bae_status measure_probes(const execution *job, bae_solution *solution) {
     const bae_problem *problem = job->problem;
     solution->report.probe_count = problem->probe_count;
     solution->report.probes = solution->probes = memory_copy(problem->probes, problem->probe_count, sizeof(bae_probe));
-    return solution->probes ? probe_solution(solution, job->call, problem->probe_count, solution->probes) : BAE_OUT_OF_MEMORY;
+    return solution->probes ? probe_solution(solution, job->call, problem->probe_count, solution->probes)
+                            : BAE_OUT_OF_MEMORY;
 }
 
 static void warn_of_free_constant(const execution *job, const bae_solution *solution) {
     const bae_report *report = &solution->report;
-    if (job->plan->system.edge.pieces > 0 && report->has_errors && fabs(solution->mean_error) > 0.99 * report->rms_error) {
+    if (job->plan->system.edge.pieces > 0 && report->has_errors &&
+        fabs(solution->mean_error) > 0.99 * report->rms_error) {
         task_warn(job->call, "free-constant",
                   "With only Neumann data and sigma = 0, u is the solution whose mean is 0. The errors are mostly the "
-                  "constant %.9g by which exact differs from it.", -solution->mean_error);
+                  "constant %.9g by which exact differs from it.",
+                  -solution->mean_error);
     }
 }
 

@@ -13,7 +13,8 @@ typedef struct {
 
 bae_status placement_find(const shape *solid, const settings *choice, task *call, placement *place);
 
-/* The bounds and a layer to spare, or for an exterior problem the box and an even margin, on the box's lattice with step h. */
+/* The bounds and a layer to spare, or for an exterior problem the box and an even margin, on the box's lattice with
+ * step h. */
 lattice placement_window(const placement *place, double h);
 
 #endif

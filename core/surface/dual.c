@@ -72,7 +72,8 @@ static void meet_planes(const sheet *found, double x[3]) {
     for (int step = 0; step < 8; step++) {
         pull_of_planes(found, x, pull);
         for (int axis = 0; axis < 3; axis++) {
-            x[axis] = fmin(fmax(x[axis] + triple_dot(inverse[axis], pull) / determinant, start[axis] - 3), start[axis] + 3);
+            x[axis] =
+                fmin(fmax(x[axis] + triple_dot(inverse[axis], pull) / determinant, start[axis] - 3), start[axis] + 3);
         }
     }
 }
@@ -85,7 +86,7 @@ static dual_vertex place_vertex(const sheet *found) {
         triple_add(mean_normal, 1.0 / found->count, found->normal[at]);
     }
     for (int axis = 0; axis < 3; axis++) {
-        vertex.normal[axis] = (float)mean_normal[axis];
+        vertex.normal[axis] = (int16_t)lround(DUAL_UNIT * mean_normal[axis]);
     }
     vertex.is_sharp = triple_dot(mean_normal, mean_normal) < 0.97;
     if (vertex.is_sharp) {
@@ -117,7 +118,8 @@ bae_status dual_mesh_build(const cut_lookup *lookup, const double *const normals
             if (!memory_reserve(&mesh->vertices, &capacity, mesh->vertex_count + 1, sizeof(dual_vertex))) {
                 return BAE_OUT_OF_MEMORY;
             }
-            int low[3] = {edge->node[0] - (corner & 1), edge->node[1] - (corner >> 1 & 1), edge->node[2] - (corner >> 2)};
+            int low[3] = {edge->node[0] - (corner & 1), edge->node[1] - (corner >> 1 & 1),
+                          edge->node[2] - (corner >> 2)};
             sheet found;
             collect_sheet(lookup, normals, low, corner, mesh, &found);
             mesh->vertices[mesh->vertex_count++] = place_vertex(&found);

@@ -8,9 +8,11 @@
 #include "base/task.h"
 #include "surface/lookup.h"
 
+enum { DUAL_UNIT = 32000 };
+
 typedef struct {
-    double at[3]; /* in steps from the grid's first node */
-    float normal[3];
+    double at[3];      /* in steps from the grid's first node */
+    int16_t normal[3]; /* the mean of its crossings', in units of 1/DUAL_UNIT */
     bool is_sharp;
 } dual_vertex;
 

@@ -78,11 +78,7 @@ static void add_condition(fit *work, const conditions *given, size_t cut_index) 
     work->condition_rows[at] = fit_condition(work, given, cut_index);
     work->condition_weights[at] = weight;
     work->condition_cuts[at] = cut_index;
-    for (int a = 0; a < fit_terms(work->degree); a++) {
-        for (int b = 0; b < FIT_WIDTH; b++) {
-            work->matrix[a].term[b] += weight * row->term[a] * row->term[b];
-        }
-    }
+    fitting()->add_row(work, weight, row);
 }
 
 void fit_factor(fit *work, const conditions *given) {

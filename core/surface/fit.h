@@ -49,6 +49,7 @@ extern const uint8_t FIT_POWERS[FIT_TERMS][3];
 
 typedef struct {
     void (*weigh_nodes)(fit *work);
+    void (*add_row)(fit *work, double weight, const functional *row);
     void (*factor)(fit *work);
     void (*whiten)(const fit *work, functional *v);
     /* Turns a whitened v into M⁻¹ v, with the terms up to `degree`. */

@@ -7,7 +7,10 @@ enum { ORDERS = 2 * FIT_DEGREE + 1, LANES = 8, GROUPS = FIT_WIDTH / LANES };
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(64), may_alias));
 
 #define POWERS(x)                                                                                                      \
-    { 1, (x), (x) * (x), (x) * (x) * (x), (x) * (x) * (x) * (x), (x) * (x) * (x) * (x) * (x), (x) * (x) * (x) * (x) * (x) * (x), (x) * (x) * (x) * (x) * (x) * (x) * (x) }
+    {                                                                                                                  \
+        1, (x), (x) * (x), (x) * (x) * (x), (x) * (x) * (x) * (x), (x) * (x) * (x) * (x) * (x),                        \
+            (x) * (x) * (x) * (x) * (x) * (x), (x) * (x) * (x) * (x) * (x) * (x) * (x)                                 \
+    }
 static const lanes POWERS_OF[PATCH_SIDE] = {POWERS(-7.0), POWERS(-6.0), POWERS(-5.0), POWERS(-4.0), POWERS(-3.0),
                                             POWERS(-2.0), POWERS(-1.0), POWERS(0.0),  POWERS(1.0),  POWERS(2.0),
                                             POWERS(3.0),  POWERS(4.0),  POWERS(5.0),  POWERS(6.0),  POWERS(7.0)};
@@ -55,6 +58,15 @@ static void weigh_nodes(fit *work) {
     }
     const int quartic = fit_terms(FIT_DEGREE - 1);
     work->matrix[quartic].term[quartic] = eighth;
+}
+
+static void add_row(fit *work, double weight, const functional *row) {
+    for (int a = 0, terms = fit_terms(work->degree); a < terms; a++) {
+        const double factor = weight * row->term[a];
+        for (int g = a / LANES; g < GROUPS; g++) {
+            ((lanes *)work->matrix[a].term)[g] += factor * ((const lanes *)row->term)[g];
+        }
+    }
 }
 
 /* A pivot is kept off zero, so a term that the data leave free shows as a huge variance, not as a failure. */
@@ -151,4 +163,4 @@ static void spread(const fit *work, const functional *polynomial, double *out) {
     }
 }
 
-const fit_table KERNEL_NAME(fit_kernels) = {weigh_nodes, factor, whiten, finish, spread};
+const fit_table KERNEL_NAME(fit_kernels) = {weigh_nodes, add_row, factor, whiten, finish, spread};

@@ -46,7 +46,8 @@ static void split_line(const finding *work, size_t line) {
                 end = region->cuts[next].direction == 0 ? region->cuts[next].node[0] + 1 : end;
             }
             work->parents[found->stretch_count] = (uint32_t)found->stretch_count;
-            found->stretches[found->stretch_count++] = (stretch){span->offset + (uint64_t)(begin - span->begin), begin, end, 0};
+            found->stretches[found->stretch_count++] =
+                (stretch){span->offset + (uint64_t)(begin - span->begin), begin, end, 0};
         }
     }
     work->line_first[line + 1] = (uint32_t)found->stretch_count;

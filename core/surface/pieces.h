@@ -17,7 +17,7 @@ typedef struct {
     size_t count, stretch_count;
     stretch *stretches;
     uint32_t *parents; /* of the pieces, between pieces_find and pieces_settle */
-    uint32_t *of_cut; /* NULL if the pieces were not told apart: the whole domain is then piece 0 */
+    uint32_t *of_cut;  /* NULL if the pieces were not told apart: the whole domain is then piece 0 */
 } pieces;
 
 /* Release them even on failure. */

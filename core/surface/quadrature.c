@@ -26,7 +26,8 @@ static void measure_pieces(quadrature *rule) {
         size->shortfall += surface_axis_share(skin, at) * (region->cuts[at].theta - 0.5);
     }
     rule->sizes[0].shortfall += rule->parts.of_cut ? 0 : (double)region->node_count;
-    for (const stretch *span = rule->parts.stretches; span < rule->parts.stretches + rule->parts.stretch_count; span++) {
+    for (const stretch *span = rule->parts.stretches; span < rule->parts.stretches + rule->parts.stretch_count;
+         span++) {
         rule->sizes[span->piece].shortfall += span->end - span->begin;
     }
 }
@@ -102,7 +103,8 @@ bae_status quadrature_integrate(const quadrature *rule, task *call, const double
         return BAE_OK;
     }
     memset(totals, 0, rule->parts.count * sizeof *totals);
-    for (const stretch *span = rule->parts.stretches; span < rule->parts.stretches + rule->parts.stretch_count; span++) {
+    for (const stretch *span = rule->parts.stretches; span < rule->parts.stretches + rule->parts.stretch_count;
+         span++) {
         totals[span->piece] += vectors()->sum((size_t)(span->end - span->begin), values + span->offset);
     }
     for (size_t at = 0; at < rule->skin->region->cut_count; at++) {

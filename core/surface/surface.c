@@ -149,7 +149,7 @@ void surface_normal_near(const surface *skin, size_t cut_index, const double pla
         is_smooth = is_smooth && !from->is_sharp && !to->is_sharp;
         triple_subtract(to->at, from->at, diagonals[at]);
         for (int axis = 0; axis < 3; axis++) {
-            turns[at][axis] = to->normal[axis] - from->normal[axis];
+            turns[at][axis] = (double)(to->normal[axis] - from->normal[axis]) / DUAL_UNIT;
         }
     }
     const double first = triple_dot(diagonals[0], diagonals[0]), second = triple_dot(diagonals[1], diagonals[1]);

@@ -43,7 +43,8 @@ class Access(unittest.TestCase):
                 self.assertEqual(server.ask("GET", "/v1/jobs", {"authorization": f"bearer  {token}"}).status, 200)
 
     def test_loopback_and_no_auth_need_no_token(self) -> None:
-        for host, options in ("127.0.0.1", []), ("0.0.0.0", ["--no-auth"]):
+        cases: list[tuple[str, list[str]]] = [("127.0.0.1", []), ("0.0.0.0", ["--no-auth"])]
+        for host, options in cases:
             with serve(*options, host=host) as server:
                 self.assertEqual(server.ask("GET", "/v1/jobs").status, 200)
                 self.refused(server.ask("GET", "/v1/jobs", {"Host": "other.example"}), 403, "Host")
