@@ -70,10 +70,10 @@ describe("the dashboard", () => {
     );
     assert.ok(top > bottom && bottom > 0);
 
-    // On the ellipsoid, u peaks at 3.0412.
+    // On the ellipsoid, u peaks at the maximum of sin x + sqrt(8.32 (1 - x²)), which is 3.047.
     const surface = page.getByRole("region", { name: "Surface" });
     const peak = Number(await surface.locator(".colour-bar .ticks span").last().textContent());
-    assert.ok(Math.abs(peak - 3.04) < 0.03, String(peak));
+    assert.ok(Math.abs(peak - 3.047) < 0.02, String(peak));
     assert.equal(await page.getByText("needs WebGL").count(), 0);
     assert.equal(await overflowOf(page, "inspect"), 0);
     await button(surface, "flux").click();
@@ -101,6 +101,7 @@ describe("the dashboard", () => {
     await readout(page);
     assert.equal(page.url(), `${proxy.url}#/jobs/${id}`);
     assert.equal(await page.locator("h1").textContent(), HOSTILE);
+    await page.locator(".colour-bar", { hasText: "flux" }).waitFor(); // since u = 0 on the surface
     assert.equal(await page.locator("body img, body script").count(), 0);
     const [file] = await Promise.all([page.waitForEvent("download"), button(page, "solution.npy").click()]);
     assert.equal(readFileSync(await file.path()).toString("latin1", 1, 6), "NUMPY");
@@ -112,6 +113,7 @@ describe("the dashboard", () => {
     // The proxy runs in this process, so a blocking curl must go straight to the daemon.
     const env = { PATH: process.env.PATH, BAE_TOKEN: token };
     assert.equal(JSON.parse(execFileSync("sh", ["-c", line.replace(proxy.url, daemon.url)], { env })).job.name, HOSTILE);
+    await page.locator('.preview[aria-busy="false"]').waitFor();
     assert.equal(await overflowOf(page, "compose"), 0);
     assert.deepEqual([errors, proxy.strays], [[], []]);
   });

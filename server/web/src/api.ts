@@ -56,8 +56,15 @@ export async function request(path: string, options: RequestInit = {}): Promise<
   return reply;
 }
 
+/** A body that is cut short means that the daemon has gone. */
+export async function getBytes(path: string, options: RequestInit): Promise<ArrayBuffer> {
+  return (await request(path, options)).arrayBuffer().catch((error: unknown) => {
+    throw options.signal?.aborted ? error : unreachable();
+  });
+}
+
 export const getJson = async <T>(path: string, signal?: AbortSignal): Promise<T> =>
-  (await request(path, { signal })).json();
+  JSON.parse(new TextDecoder().decode(await getBytes(path, { signal })));
 
 export const pause = (ms: number) => new Promise((resume) => setTimeout(resume, ms));
 

@@ -30,7 +30,8 @@ export function colourOf(value: number, [low, high]: Range): number[] {
 export function ColourBar({ range: [low, high], label }: { range: Range; label: string }) {
   const isFlat = low === high;
   const digits = isFlat ? 6 : Math.min(12, 3 + Math.max(0, Math.ceil(Math.log10(Math.abs(high) / (high - low) || 1))));
-  const ticks = isFlat ? [low] : [low, (low + high) / 2, high];
+  const middle = Math.abs(low + high) < 1e-4 * (high - low) ? 0 : (low + high) / 2;
+  const ticks = isFlat ? [low] : [low, middle, high];
   const background = isFlat ? SHADES[STEPS / 2] : `linear-gradient(to right, ${SHADES.join()})`;
   return (
     <div class="colour-bar">

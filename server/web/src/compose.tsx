@@ -27,13 +27,14 @@ function textAtFault(text: string, { line, pointer = "" }: Problem): string {
 }
 
 export function Compose() {
-  const [text, setText] = useState(readDraft);
+  const [opening] = useState(readDraft);
+  const [text, setText] = useState(opening);
   const [view, setView] = useState<"Form" | "JSON">(parsed(text) ? "Form" : "JSON");
   const [refusal, setRefusal] = useState<Problem>();
   const [isSending, setSending] = useState(false);
   const [copied, setCopied] = useState<string>();
   const preview = useLoaded(text, (signal) => loadSurface("v1/preview", { method: "POST", body: text, signal }), {
-    delay: TYPING_PAUSE_MS,
+    delay: text === opening ? 0 : TYPING_PAUSE_MS,
   });
   const job = parsed(text);
   const problem = refusal ?? (preview.stale ? undefined : preview.problem);
@@ -96,17 +97,18 @@ export function Compose() {
             <textarea class="source" aria-label="The job as JSON" spellcheck={false} value={text}
               onInput={(event) => edit(event.currentTarget.value)} />
           )}
-          {problem && !(hasForm && formShows(job, problem)) && <Fault problem={problem} text={textAtFault(text, problem)} />}
           <div class="row submit">
+            {problem && !(hasForm && formShows(job, problem)) && <Fault problem={problem} text={textAtFault(text, problem)} />}
             <button class="primary" title="Ctrl+Enter" aria-disabled={isSending}>Run</button>
             <button type="button" onClick={copy}>Copy as curl</button>
             <small role="status">{copied}</small>
+            {copied && <pre class="curl" tabIndex={0}>{line}</pre>}
           </div>
-          {copied && <pre class="curl" tabIndex={0}>{line}</pre>}
         </form>
         <div class={`preview ${preview.problem ? "outdated" : ""}`} aria-busy={preview.stale}>
           <Card title="Shape">
             <SurfaceView surface={preview.value} />
+            {preview.problem && <small>The shape is drawn once the job has no error.</small>}
           </Card>
         </div>
       </div>

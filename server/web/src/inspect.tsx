@@ -33,13 +33,13 @@ function useJob(id: string): { job?: JobDocument; problem?: Problem } {
   return state;
 }
 
-function SurfaceCard({ id }: { id: string }) {
+function SurfaceCard({ id, result }: { id: string; result: Result }) {
   const { value, problem } = useLoaded(id, (signal) => loadSurface(`${jobPath(id)}/surface.vtp`, { signal }));
   const [run, failure] = useAction();
   return (
     <Card title="Surface">
       <Alert problem={problem ?? failure} />
-      {!problem && <SurfaceView surface={value} />}
+      {!problem && <SurfaceView surface={value} inside={[result.min, result.max]} />}
       <div class="row">
         <small>Download</small>
         {["surface.vtp", "solution.vti", "solution.npy"].map((file) => (
@@ -105,7 +105,7 @@ export function Inspect({ id }: { id: string }) {
       {result?.warnings.map(({ code, detail }) => <p class="warning"><b>{code}</b> {detail}</p>)}
       {result && (
         <div class="columns level">
-          <SurfaceCard id={id} />
+          <SurfaceCard id={id} result={result} />
           <SliceView id={id} result={result} />
         </div>
       )}

@@ -3,7 +3,7 @@ import { ColourBar, rangeOf } from "./colour";
 import { number } from "./format";
 import { useWidth } from "./hooks";
 import { extentOf, SurfaceScene } from "./scene";
-import { AXES } from "./types";
+import { AXES, type Range } from "./types";
 import type { Surface } from "./vtp";
 import { Choice } from "./widgets";
 
@@ -20,25 +20,34 @@ const Compass = ({ axes }: { axes: Direction[] }) => (
   </svg>
 );
 
-/** The field that is shown first is one that varies, since u is often constant on the surface. */
-function firstVarying(fields: Surface["fields"]): string | undefined {
-  const varies = (name: string) => {
-    const [low, high] = rangeOf(fields.get(name)!) ?? [0, 0];
-    return low < high;
-  };
-  return [...fields.keys()].find(varies) ?? [...fields.keys()][0];
+const NOISE = 0.01;
+
+/** Where u is given as a constant, it differs on the surface only by the solve's error, which is not worth a palette. */
+function isLevel(u: Float64Array | undefined, [least, most]: Range): boolean {
+  const range = u && rangeOf(u);
+  return range !== undefined && range[1] - range[0] < NOISE * (most - least);
 }
 
-export function SurfaceView({ surface }: { surface?: Surface }) {
+function extentText([low, high]: Range, axis: number): string {
+  const end = (at: number) => number(Math.abs(at) < 1e-6 * (high - low) ? 0 : at, 3);
+  return `${AXES[axis]} ${end(low)} … ${end(high)}`;
+}
+
+/** `inside` is the range of u in the domain. */
+export function SurfaceView({ surface, inside = [0, 0] }: { surface?: Surface; inside?: Range }) {
   const canvas = useRef<HTMLCanvasElement>(null);
   const width = useWidth(canvas);
   const [scene, setScene] = useState<SurfaceScene | null>();
   const [axes, setAxes] = useState<Direction[]>([]);
   const [chosen, setChosen] = useState<string>();
   const [isOpen, setOpen] = useState(false);
-  const field = useMemo(() => chosen ?? (surface && firstVarying(surface.fields)), [surface, chosen]);
+  const hasLevelU = useMemo(() => isLevel(surface?.fields.get("u"), inside), [surface]);
+  const field = chosen ?? (hasLevelU ? "flux" : surface?.fields.keys().next().value);
   const values = field ? surface?.fields.get(field) : undefined;
-  const range = useMemo(() => values && rangeOf(values), [values]);
+  const range = useMemo(() => {
+    const own = values && rangeOf(values);
+    return own && field === "u" && hasLevelU ? rangeOf([...own, ...inside]) : own;
+  }, [values]);
   const extent = useMemo(() => surface && extentOf(surface), [surface]);
 
   useEffect(() => {
@@ -77,9 +86,7 @@ export function SurfaceView({ surface }: { surface?: Surface }) {
         <Compass axes={axes} />
       </div>
       {range && field && <ColourBar range={range} label={field} />}
-      <p class="readout extent">
-        {extent?.map(([low, high], axis) => `${AXES[axis]} ${number(low, 3)} … ${number(high, 3)}`).join(",  ")}
-      </p>
+      <p class="readout extent">{extent?.map(extentText).join(", ")}</p>
     </>
   );
 }

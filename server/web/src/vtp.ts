@@ -1,5 +1,5 @@
 // Reads the daemon's surfaces: VTK XML PolyData with raw appended arrays, each after its length as a UInt64.
-import { request } from "./api";
+import { getBytes } from "./api";
 
 export interface Surface {
   points: Float64Array;
@@ -48,4 +48,4 @@ function parseSurface(file: ArrayBuffer): Surface {
 }
 
 export const loadSurface = async (path: string, options: RequestInit) =>
-  parseSurface(await (await request(path, options)).arrayBuffer());
+  parseSurface(await getBytes(path, options));
