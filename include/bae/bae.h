@@ -173,6 +173,18 @@ bae_status bae_problem_set_tolerance(bae_problem *problem, double tolerance, bae
 bae_status bae_problem_set_max_iterations(bae_problem *problem, int64_t iterations, bae_error *error);
 bae_status bae_problem_set_precondition(bae_problem *problem, bool precondition, bae_error *error); /* [true] */
 
+/* Whether to estimate the error from two coarser solves. [only when there is no exact solution] */
+bae_status bae_problem_set_error_estimate(bae_problem *problem, bool wanted, bae_error *error);
+/* In place of N: the largest absolute error wanted. bae_solve fails with BAE_NOT_CONVERGED if it is out of reach. */
+bae_status bae_problem_set_accuracy(bae_problem *problem, double accuracy, bae_error *error);
+
+/* Solve ∂u/∂t = Δu − σu + f from t = 0 to `end`. Call it before setting f, g or exact, which may then use t. */
+bae_status bae_problem_set_time(bae_problem *problem, double end, int64_t steps, bae_error *error);
+/* u at t = 0. [`exact`, else 0] */
+bae_status bae_problem_set_initial(bae_problem *problem, const char *initial, bae_error *error);
+/* Keeps the field at the step nearest to this time. The last is always kept. Call bae_problem_set_time first. */
+bae_status bae_problem_add_saved_time(bae_problem *problem, double time, bae_error *error);
+
 /* Whether the settings are complete and make sense together. Quick; planning calls it too. */
 bae_status bae_problem_check(const bae_problem *problem, bae_error *error);
 
@@ -264,7 +276,7 @@ typedef struct {
     bae_summation summation; /* never auto */
     bool table_was_warm;
     size_t iterations;
-    const double *residuals; /* one for each iteration */
+    const double *residuals; /* after each iteration; see residual_count */
     double residual;         /* relative, recomputed from the solution */
     bool has_errors;
     double max_error, l2_error, rms_error;
@@ -279,6 +291,14 @@ typedef struct {
     const bae_part *parts; /* in the problem's order, then the remainder unless a part takes all that is left */
     size_t probe_count;
     const bae_probe *probes;
+    size_t residual_count; /* of `residuals`: the iterations, up to the first 10000 of a time-dependent problem */
+    bool has_error_estimate;
+    double error_estimate; /* of the largest error at a node */
+    /* A time-dependent problem's rows, one for the end of each step. All else above is at the last time. */
+    size_t step_count;
+    const double *step_times, *step_integrals;
+    const double *step_fluxes; /* step_count rows of part_count */
+    const double *step_probes; /* step_count rows of probe_count: u */
 } bae_report;
 
 /* Both belong to the solution. One that was opened from a file has no report: NULL. */
@@ -300,6 +320,12 @@ double bae_solution_coordinate(const bae_solution *solution, int axis, int index
  */
 bae_status bae_solution_slice(const bae_solution *solution, bae_field field, int axis, int index, double *values,
                               bae_error *error);
+
+/* The saved times, rising. A steady solution has none. */
+size_t bae_solution_time_count(const bae_solution *solution);
+double bae_solution_time(const bae_solution *solution, size_t index);
+/* Makes slices, probes and the surface read that saved time in place of the last. */
+bae_status bae_solution_select_time(bae_solution *solution, size_t index, bae_error *error);
 
 /* Fills in each probe from its `point`. */
 bae_status bae_solution_probe(const bae_solution *solution, const bae_monitor *monitor, size_t count, bae_probe *probes,
