@@ -90,6 +90,9 @@ word names_nearest(const parser *parse, word name, bool is_called) {
         for (const function *known = expr_functions; known->name; known++) {
             consider(&nearest, word_of(known->name));
         }
+        for (const solid_function *known = expr_solids; known->call.name; known++) {
+            consider(&nearest, word_of(known->call.name));
+        }
         return nearest.best;
     }
     for (size_t b = 0; b < parse->binding_count; b++) {

@@ -79,6 +79,10 @@ static term as_condition(parser *parse, term value, const char *at) {
     if (value.is_condition) {
         return value;
     }
+    if (value.is_solid) {
+        int inside = build_binary(&parse->build, OP_LESS, value.step, BUILD_ZERO);
+        return (term){.step = inside, .is_condition = true, .level = value.step};
+    }
     int truth = build_is_zero(&parse->build, build_is_zero(&parse->build, value.step));
     if (parse->build.steps[value.step].is_stepped) {
         return stepped_condition(parse, truth);
@@ -139,12 +143,31 @@ static term comparison(parser *parse, token_kind kind, int left, int right, cons
 
 /* ---- Values ---- */
 
-static term parse_call(parser *parse, const function *called, const char *at) {
+/* A step that is negative in the shape. */
+static int level_of(parser *parse, term shape) {
+    if (!shape.is_condition) {
+        return shape.step;
+    }
+    if (!parse->scope->is_geometry) {
+        return build_binary(&parse->build, OP_SUBTRACT, build_constant(&parse->build, 0.5), shape.step);
+    }
+    if (shape.level == NO_STEP && parse->build.status == BAE_OK) {
+        token culprit = token_read(shape.fault);
+        mistake(parse, shape.fault, "'%.*s' %s", SHOWN(culprit.text),
+                is_comparison(culprit.kind) ? "describes a surface, not a solid. Write '<' for its inside."
+                                            : "needs inequalities in a geometry. Write a < 0 for the inside of a.");
+    }
+    return shape.level == NO_STEP ? BUILD_ZERO : shape.level;
+}
+
+/* `solid` is NULL for a function of numbers. */
+static term parse_call(parser *parse, const function *called, const solid_function *solid, const char *at) {
     const char *opening = parse->previous.text.start;
     int arguments[FUNCTION_ARGUMENTS] = {0}, count = 0;
     if (parse->next.kind != TOKEN_CLOSE) {
         do {
-            int argument = nested(parse, parse_choice).step;
+            term given = nested(parse, parse_choice);
+            int argument = solid && (called->folds || count < solid->shapes) ? level_of(parse, given) : given.step;
             if (called->folds && count > 0) {
                 arguments[1] = argument;
                 arguments[0] = function_build(called, &parse->build, arguments);
@@ -158,15 +181,25 @@ static term parse_call(parser *parse, const function *called, const char *at) {
     /* min and max of one number are that number. */
     int fewest = called->folds && !called->expand ? 1 : called->arity;
     if (count < fewest || (count > fewest && !called->folds)) {
-        mistake(parse, at, "%s takes %s%d argument%s, not %d.", called->name, called->folds ? "at least " : "", fewest,
-                fewest == 1 ? "" : "s", count);
+        mistake(parse, at, "%s takes %s%d argument%s, not %d%s%s.", called->name, called->folds ? "at least " : "",
+                fewest, fewest == 1 ? "" : "s", count, solid ? ": " : "", solid ? solid->usage : "");
     }
-    return number_term(called->folds ? arguments[0] : function_build(called, &parse->build, arguments));
+    const char *fault = solid && solid->check ? solid->check(&parse->build, arguments) : NULL;
+    if (fault && parse->build.status == BAE_OK) {
+        mistake(parse, at, "in %s(%s), %s.", called->name, solid->usage, fault);
+    }
+    term value = number_term(called->folds ? arguments[0] : function_build(called, &parse->build, arguments));
+    value.is_solid = solid != NULL;
+    return value;
 }
 
 static term parse_name(parser *parse) {
     const token *name = &parse->previous;
     const char *at = name->text.start;
+    const solid_function *solid = solid_find(name->name);
+    if (solid && accept(parse, TOKEN_OPEN)) {
+        return parse_call(parse, &solid->call, solid, at);
+    }
     const binding *bound = names_find(parse, name->text);
     if (bound) {
         return bound->meaning;
@@ -180,10 +213,12 @@ static term parse_name(parser *parse) {
         return number_term(build_constant(&parse->build, value));
     }
     const function *called = function_find(name->name);
-    if (!called) {
+    if (solid) {
+        mistake(parse, at, "'(' must follow %s: %s(%s).", solid->call.name, solid->call.name, solid->usage);
+    } else if (!called) {
         mistake_unknown_name(parse, name, parse->next.kind == TOKEN_OPEN);
     } else if (accept(parse, TOKEN_OPEN)) {
-        return parse_call(parse, called, at);
+        return parse_call(parse, called, NULL, at);
     } else {
         bool is_raised = parse->next.kind == TOKEN_POWER || parse->next.kind == TOKEN_SUPERSCRIPT;
         mistake(parse, at, "%s is a function, and '(' must follow it: %s(x)%s.", called->name, called->name,
@@ -308,6 +343,7 @@ static term parse_choice(parser *parse) {
     if (!accept(parse, TOKEN_QUESTION)) {
         return test;
     }
+    test = test.is_solid ? as_condition(parse, test, at) : test;
     term yes = nested(parse, parse_choice);
     expect_closing(parse, TOKEN_COLON, at);
     term no = nested(parse, parse_choice);
@@ -359,16 +395,7 @@ static int parse_text(parser *parse) {
     if (parse->next.kind != TOKEN_END) {
         mistake_after_value(parse, NULL);
     }
-    if (!parse->scope->is_geometry || !whole.is_condition) {
-        return whole.step;
-    }
-    if (whole.level == NO_STEP && parse->build.status == BAE_OK) {
-        token culprit = token_read(whole.fault);
-        mistake(parse, whole.fault, "'%.*s' %s", SHOWN(culprit.text),
-                is_comparison(culprit.kind) ? "describes a surface, not a solid. Write '<' for its inside."
-                                            : "needs inequalities in a geometry. Write a < 0 for the inside of a.");
-    }
-    return whole.level;
+    return parse->scope->is_geometry ? level_of(parse, whole) : whole.step;
 }
 
 bae_status expr_parse(const char *text, const expr_scope *scope, expr **parsed, bae_error *error) {

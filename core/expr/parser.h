@@ -2,7 +2,7 @@
 #ifndef BAE_EXPR_PARSER_H
 #define BAE_EXPR_PARSER_H
 
-#include "expr/functions.h"
+#include "expr/solids.h"
 
 enum { NO_STEP = -1, NAME_BUCKETS = 512 };
 
@@ -13,6 +13,7 @@ typedef struct {
     /* For a condition in a geometry: a step that is negative where it holds, or NO_STEP and the operator at fault. */
     int level;
     const char *fault;
+    bool is_solid; /* a number that, as a condition, holds where it is negative */
 } term;
 
 typedef struct {
