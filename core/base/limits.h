@@ -32,6 +32,15 @@ enum {
     LIMIT_PARTS = 1000,
     /* A probe takes some 20 µs, or some milliseconds outside the box of an exterior problem. */
     LIMIT_PROBES = 10000,
+    /* The result holds a row for each step, and a value in it for each probe and part. */
+    LIMIT_STEPS = 100000,
+    LIMIT_SERIES_VALUES = 2000000,
+    /* Each is a whole field, in memory and on disk. */
+    LIMIT_SAVED_TIMES = 1000,
+    /* Residuals kept of a time-dependent solve, which may take millions of iterations. */
+    LIMIT_STEP_RESIDUALS = 10000,
+    /* The finest grid that `accuracy` tries: some seconds and gigabytes, which are set aside for it. */
+    LIMIT_ACCURACY_RESOLUTION = 511,
     /* Names are looked up one by one. */
     LIMIT_PARAMETERS = 1000,
 

@@ -25,6 +25,19 @@ void task_start(task *call, const bae_monitor *monitor, bae_error *error) {
     call->threads = threads < 1 ? 1 : threads > LIMIT_THREADS ? LIMIT_THREADS : threads;
 }
 
+static double part_done(const task *call) {
+    double span = call->stage_high - call->stage_low;
+    return span > 0 ? (call->progress.fraction - call->stage_low) / span : 0;
+}
+
+void task_start_within(task *call, task *outer, double until, bae_error *error) {
+    task_start(call, &outer->monitor, error);
+    call->threads = outer->threads;
+    call->outer = outer;
+    call->outer_from = part_done(outer);
+    call->outer_until = until;
+}
+
 void task_end_stage(task *call) {
     task_notes *notes = &call->notes;
     if (!call->progress.stage) {
@@ -57,6 +70,10 @@ bae_status task_stage(task *call, const char *stage, double until) {
 bae_status task_progress(task *call, double part) {
     double fraction = call->stage_low + fmin(part, 1) * (call->stage_high - call->stage_low);
     call->progress.fraction = fmax(call->progress.fraction, fraction);
+    if (call->outer) {
+        return task_progress(call->outer,
+                             call->outer_from + call->progress.fraction * (call->outer_until - call->outer_from));
+    }
     if (!call->cancelled && call->monitor.progress) {
         call->cancelled = !call->monitor.progress(call->monitor.user, &call->progress);
     }
@@ -135,8 +152,7 @@ static int threads_now(const task *call) {
 }
 
 bae_status task_for_until(task *call, double until, size_t count, task_body body, void *shared) {
-    double span = call->stage_high - call->stage_low;
-    double from = span > 0 ? (call->progress.fraction - call->stage_low) / span : 0;
+    double from = part_done(call);
     loop work = {call, count, body, shared, from, fmax(until, from), 0, BAE_OK};
     int threads = threads_now(call);
     if (threads == 1 || count < 2) {

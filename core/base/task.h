@@ -16,7 +16,8 @@ typedef struct {
     } warnings[NOTES_CAPACITY];
 } task_notes;
 
-typedef struct {
+typedef struct task task;
+struct task {
     bae_monitor monitor;
     bae_error *error;
     int threads; /* per-thread scratch is sized by this */
@@ -24,9 +25,14 @@ typedef struct {
     double stage_low, stage_high, stage_began;
     bool cancelled;
     task_notes notes;
-} task;
+    task *outer; /* of a call within a call, which fills the part outer_from..outer_until of its stage */
+    double outer_from, outer_until;
+};
 
 void task_start(task *call, const bae_monitor *monitor, bae_error *error);
+
+/* A call with notes of its own, which takes the outer one's stage on to the part `until`. */
+void task_start_within(task *call, task *outer, double until, bae_error *error);
 
 /* Ends the last stage and begins one that takes the call's progress to `until`. Times of one name add up. */
 bae_status task_stage(task *call, const char *stage, double until);

@@ -46,6 +46,8 @@ enum {
     SECTION_ROBIN,
     SECTION_DATA,
     SECTION_SOURCES,
+    SECTION_TIMES,
+    SECTION_FRAMES,
     SECTIONS
 };
 
@@ -91,7 +93,12 @@ static section text_section(const formula *held) {
     return (section){held->source, held->source ? strlen(held->source) + 1 : 0};
 }
 
-bae_status bae_solution_write(const bae_solution *solution, int descriptor, bae_error *error) {
+static size_t frames_bytes(const bae_solution *solution) {
+    const size_t earlier = solution->time_count > 0 ? solution->time_count - 1 : 0;
+    return earlier * (solution->region.node_count + solution->region.cut_count) * sizeof(double);
+}
+
+static bae_status write_solution(const bae_solution *solution, int descriptor, bae_error *error) {
     const domain *region = &solution->region;
     grid_record grid = {.h = region->grid.h, .n = solution->grid.n, .margin = solution->margin};
     for (int axis = 0; axis < 3; axis++) {
@@ -114,6 +121,8 @@ bae_status bae_solution_write(const bae_solution *solution, int descriptor, bae_
         [SECTION_NORMALS] = {solution->normals, 3 * cut_bytes},
         [SECTION_ROBIN] = {solution->robin, solution->robin ? cut_bytes : 0},
         [SECTION_DATA] = {solution->data, cut_bytes},
+        [SECTION_TIMES] = {solution->times, solution->time_count * sizeof(double)},
+        [SECTION_FRAMES] = {solution->frames, frames_bytes(solution)},
         [SECTION_SOURCES] = {solution->sources, solution->source_count * sizeof(lattice_source)},
     };
     struct {
@@ -135,6 +144,12 @@ bae_status bae_solution_write(const bae_solution *solution, int descriptor, bae_
         end = head.table[at].offset + sections[at].bytes;
     }
     return written ? BAE_OK : refuse_by_errno("written", error);
+}
+
+bae_status bae_solution_write(const bae_solution *solution, int descriptor, bae_error *error) {
+    bae_solution last = *solution;
+    solution_select_last(&last);
+    return write_solution(&last, descriptor, error);
 }
 
 static bool find_sections(const bae_solution *solution, section sections[SECTIONS]) {
@@ -223,7 +238,10 @@ static bool read_conditions(bae_solution *solution, const section sections[SECTI
     solution->data = sections[SECTION_DATA].data;
     solution->sources = sections[SECTION_SOURCES].data;
     solution->source_count = sections[SECTION_SOURCES].bytes / sizeof(lattice_source);
-    return true;
+    solution->times = sections[SECTION_TIMES].data;
+    solution->time_count = sections[SECTION_TIMES].bytes / sizeof(double);
+    solution->frames = sections[SECTION_FRAMES].data;
+    return solution->time_count <= LIMIT_SAVED_TIMES + 1 && sections[SECTION_FRAMES].bytes == frames_bytes(solution);
 }
 
 static bae_status read_formulas(bae_solution *solution, const section sections[SECTIONS]) {

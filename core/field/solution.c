@@ -1,7 +1,9 @@
 #include "field/solution.h"
 
+#include <math.h>
 #include <sys/mman.h>
 
+#include "base/error.h"
 #include "base/memory.h"
 
 bae_solution *solution_create(const domain *region, int margin, int n, const interval box[3]) {
@@ -60,6 +62,7 @@ void bae_solution_destroy(bae_solution *solution) {
     if (!solution) {
         return;
     }
+    solution_select_last(solution);
     if (solution->mapping) {
         munmap(solution->mapping, solution->mapping_bytes);
     } else {
@@ -69,6 +72,8 @@ void bae_solution_destroy(bae_solution *solution) {
         memory_free(solution->robin);
         memory_free(solution->data);
         memory_free(solution->sources);
+        memory_free(solution->times);
+        memory_free(solution->frames);
     }
     formula_release(&solution->exact);
     formula_release(&solution->geometry);
@@ -79,6 +84,8 @@ void bae_solution_destroy(bae_solution *solution) {
     }
     memory_free(solution->parts);
     memory_free(solution->probes);
+    memory_free(solution->roughness);
+    memory_free(solution->series.times);
     memory_free(solution->residuals);
     memory_free(solution);
 }
@@ -93,4 +100,36 @@ const bae_report *bae_solution_report(const bae_solution *solution) {
 
 double bae_solution_coordinate(const bae_solution *solution, int axis, int index) {
     return lattice_coordinate(&solution->region.grid, axis, index + solution->margin);
+}
+
+size_t bae_solution_time_count(const bae_solution *solution) {
+    return solution->time_count;
+}
+
+double bae_solution_time(const bae_solution *solution, size_t index) {
+    return index < solution->time_count ? solution->times[index] : NAN;
+}
+
+void solution_select_last(bae_solution *solution) {
+    if (solution->last_values) {
+        solution->values = solution->last_values;
+        solution->data = solution->last_data;
+        solution->time = solution->times[solution->time_count - 1];
+        solution->last_values = solution->last_data = NULL;
+    }
+}
+
+bae_status bae_solution_select_time(bae_solution *solution, size_t index, bae_error *error) {
+    if (index >= solution->time_count) {
+        return error_set(error, BAE_INVALID_JOB, "t", "There is no saved time number %zu.", index);
+    }
+    solution_select_last(solution);
+    if (index + 1 < solution->time_count) {
+        solution->last_values = solution->values;
+        solution->last_data = solution->data;
+        solution->values = solution->frames + index * (solution->region.node_count + solution->region.cut_count);
+        solution->data = solution->values + solution->region.node_count;
+        solution->time = solution->times[index];
+    }
+    return BAE_OK;
 }

@@ -18,6 +18,12 @@ struct bae_solution {
     formula exact;
     double time;
 
+    /* Saved times. `values`, `data` and `time` are those of the one that is selected, at first the last. */
+    size_t time_count;
+    double *times;
+    double *frames;                  /* for each time but the last: its values, then its data */
+    double *last_values, *last_data; /* while an earlier one is selected; else NULL */
+
     /* What probes need: the shape, each cut's normal and condition, and for an exterior problem all sources of u. */
     shape *solid; /* the domain */
     formula geometry, far_field;
@@ -40,6 +46,11 @@ struct bae_solution {
     bae_part *parts;
     bae_probe *probes;
     double mean_error;
+    float *roughness; /* for the error estimate: |δ⁴u| behind each cut, over the largest |u| */
+    double roughness_unit;
+    struct {
+        double *times, *integrals, *fluxes, *probes; /* one block */
+    } series;
     task_notes notes;
     bae_warning warnings[NOTES_CAPACITY];
 };
@@ -49,6 +60,8 @@ bae_solution *solution_create(const domain *region, int margin, int n, const int
 
 /* Lets go of the file's pages that have been read, so that reading a large solution takes little memory. */
 void solution_forget_pages(const bae_solution *solution);
+
+void solution_select_last(bae_solution *solution);
 
 /* Sets `grid` from the region and the margin. */
 void solution_describe_grid(bae_solution *solution, int n, const interval box[3]);

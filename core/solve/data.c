@@ -15,9 +15,11 @@ static bae_status sample_load(execution *job, sampled f) {
     const bae_plan *plan = job->plan;
     refinement *state = &job->state;
     if (is_zero(f.tape)) {
+        memory_free(state->load);
+        state->load = NULL;
         return BAE_OK;
     }
-    state->load = ALLOCATE(double, plan->region.node_count);
+    state->load = state->load ? state->load : ALLOCATE(double, plan->region.node_count);
     if (!state->load) {
         return BAE_OUT_OF_MEMORY;
     }

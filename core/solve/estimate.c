@@ -1,15 +1,24 @@
 /* What a whole job will take, before any of it is done. */
 #include "base/error.h"
+#include "base/limits.h"
 #include "solve/context.h"
 #include "solve/footprint.h"
 
 static bae_status estimate_on(const shape *solid, const bae_problem *problem, size_t limit, task *call,
                               bae_estimate *estimate) {
-    const settings choice = problem_settings(problem);
+    settings choice = problem_settings(problem);
+    choice.n = problem->accuracy > 0 ? LIMIT_ACCURACY_RESOLUTION : choice.n;
     placement place;
     TRY(task_stage(call, "geometry", 0));
     TRY(placement_find(solid, &choice, call, &place));
-    return footprint_estimate(solid, &place, &choice, limit, call, estimate);
+    bae_status status = footprint_estimate(solid, &place, &choice, limit, call, estimate);
+    estimate->seconds *= choice.steps > 0 ? choice.steps : 1;
+    /* The search for N stops at the limit, so it may take all there is. */
+    if (status == BAE_TOO_LARGE && problem->accuracy > 0) {
+        *estimate = (bae_estimate){limit, 60};
+        return BAE_OK;
+    }
+    return status;
 }
 
 bae_status bae_problem_estimate(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,

@@ -1,6 +1,4 @@
 /* data → boundary solve → deferred correction → solution. */
-#include <string.h>
-
 #include "base/error.h"
 #include "base/memory.h"
 #include "linalg/vector.h"
@@ -27,7 +25,7 @@ static void execution_release(execution *job) {
 }
 
 /* The same system again, from the same q, with the first solution's truncation error taken off the load. */
-static bae_status correct(execution *job) {
+bae_status execution_correct(execution *job) {
     refinement *state = &job->state;
     flux_note_defect(job, state->u);
     if (job->far) {
@@ -41,9 +39,9 @@ static bae_status correct(execution *job) {
     return refinement_run(state);
 }
 
-static bae_status solve(execution *job) {
+static bae_status solve_steady(execution *job, double until) {
     task *call = job->call;
-    const double from = call->stage_high, span = 1 - from;
+    const double from = call->stage_high, span = until - from;
     const bool fourth = job->plan->choice.order == 4;
     TRY(task_stage(call, "source", from + 0.05 * span));
     TRY(exterior_sample_far_field(job));
@@ -55,9 +53,9 @@ static bae_status solve(execution *job) {
     TRY(refinement_run(&job->state));
     if (fourth) {
         TRY(task_stage(call, "correction", from + 0.95 * span));
-        TRY(correct(job));
+        TRY(execution_correct(job));
     }
-    TRY(task_stage(call, "results", 1));
+    TRY(task_stage(call, "results", until));
     if (job->far) {
         vectors()->add_scaled(job->plan->region.node_count, 1, job->far, job->state.u);
     }
@@ -65,51 +63,36 @@ static bae_status solve(execution *job) {
     return floating_fix_constants(job);
 }
 
-static bae_status execute(const bae_plan *plan, const bae_problem *problem, task *call, double began,
-                          bae_solution **solution) {
+bae_status execution_integrate(const execution *job, double *integral) {
+    const quadrature *rule = &job->plan->rule;
+    double *totals = ZEROED(double, rule->parts.count);
+    bae_status status = totals ? quadrature_integrate(rule, job->call, job->state.u, totals) : BAE_OUT_OF_MEMORY;
+    *integral = totals ? vectors()->sum(rule->parts.count, totals) : 0;
+    memory_free(totals);
+    return status;
+}
+
+static bae_status solve(execution *job, double until, bae_solution **solution) {
+    TRY(report_begin(job, solution));
+    if (job->plan->choice.steps > 0) {
+        TRY(march(job, until - 0.01, *solution));
+        TRY(task_stage(job->call, "results", until));
+    } else {
+        TRY(solve_steady(job, until));
+    }
+    return report_finish(job, *solution);
+}
+
+bae_status execution_run(const bae_plan *plan, const bae_problem *problem, task *call, double until,
+                         bae_solution **solution) {
+    *solution = NULL;
     execution job;
     bae_status status = execution_begin(&job, plan, problem, call);
-    status = status == BAE_OK ? solve(&job) : status;
-    status = status == BAE_OK ? report_collect(&job, solution) : status;
+    status = status == BAE_OK ? solve(&job, until, solution) : status;
     execution_release(&job);
     if (status != BAE_OK) {
         bae_solution_destroy(*solution);
         *solution = NULL;
-        return status;
     }
-    task_end_stage(call);
-    solution_take_notes(*solution, &call->notes);
-    (*solution)->report.seconds = task_clock() - began;
-    return BAE_OK;
-}
-
-bae_status bae_plan_execute(const bae_plan *plan, const bae_problem *problem, const bae_monitor *monitor,
-                            bae_solution **solution, bae_error *error) {
-    *solution = NULL;
-    TRY(bae_problem_check(problem, error));
-    if (!plan_serves(plan, problem)) {
-        return error_set(error, BAE_INVALID_JOB, "",
-                         "The plan was made for another problem. Only f, each g, exact, the far field, the probes, the "
-                         "tolerance and the iteration limit may differ.");
-    }
-    task call;
-    task_start(&call, monitor, error);
-    call.notes = plan->notes;
-    call.notes.timing_count = 0;
-    return error_finish(error, execute(plan, problem, &call, task_clock(), solution));
-}
-
-bae_status bae_solve(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,
-                     bae_solution **solution, bae_error *error) {
-    *solution = NULL;
-    double began = task_clock();
-    task call;
-    task_start(&call, monitor, error);
-    bae_plan *plan = NULL;
-    bae_status status = plan_create(context, problem, &call, 0.25, &plan);
-    if (status == BAE_OK) {
-        status = execute(plan, problem, &call, began, solution);
-    }
-    bae_plan_destroy(plan);
-    return error_finish(error, status);
+    return status;
 }

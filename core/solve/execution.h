@@ -18,6 +18,17 @@ typedef struct {
     double *outflow;               /* for each cut, terms of the lattice's balance; NULL unless fluxes need them */
 } execution;
 
+/* execute.c. Takes the call's progress to `until`. The solution has no notes yet, and is NULL on failure. */
+bae_status execution_run(const bae_plan *plan, const bae_problem *problem, task *call, double until,
+                         bae_solution **solution);
+/* The deferred correction. */
+bae_status execution_correct(execution *job);
+/* ∫u over a bounded domain. */
+bae_status execution_integrate(const execution *job, double *integral);
+
+/* march.c: all time steps. Fills the solution's series, saved times and parts. */
+bae_status march(execution *job, double until, bae_solution *solution);
+
 /* data.c: the load, and the conditions' data. */
 bae_status data_sample_load(execution *job);
 bae_status data_sample_conditions(execution *job);

@@ -14,9 +14,9 @@
 #include "solve/defect.h"
 #include "solve/execution.h"
 
-/* Past s = 1, σu − f is a boundary layer that the grid does not resolve, or the difference of two huge numbers. */
+/* Past σh² = 1, σu − f is a boundary layer that the grid does not resolve, or the difference of two huge numbers. */
 static bool can_balance(const bae_plan *plan) {
-    return plan->s <= 1;
+    return plan->choice.sigma * plan->place.h * plan->place.h <= 1 && plan->s < 1e4;
 }
 
 /* Then one surface integral is the whole balance. */

@@ -50,6 +50,9 @@ double footprint_bytes(const census *counts, const settings *choice, int threads
     double nodes = size[0] * size[1] * size[2], unknowns = (is_direct ? 1.6 : 0.8) * counts->cuts + 1;
     double flags_and_sets = nodes + 0.6 * (size[0] + 64) * size[1] * size[2] + 48 * size[1] * size[2];
     double load_and_solution = (choice->exterior ? 32 : choice->gives_derivatives ? 24 : 16) * counts->inside;
+    load_and_solution += choice->steps > 0 ? 16 * counts->inside + 72 * unknowns +
+                                                 8 * (double)choice->saved_times * (counts->inside + counts->cuts)
+                                           : 0;
     double second_kernel = choice->exterior && choice->order == 4 ? 12 * nodes : 0;
     double rows = counts->cuts * (160 + 12 * choice->order) + unknowns * (choice->precondition ? 240 : 80) +
                   (method_is_papers(choice->method) ? 100 * unknowns : 0) +

@@ -51,7 +51,9 @@ bae_status bae_problem_set_part_term(bae_problem *problem, bae_part_term term, c
             "%s belongs to the condition αu + β ∂u/∂n = g, and this part's type is %s. Set its type to robin.",
             TERM_NAMES[term], bae_condition_name(part->condition));
     }
-    return problem_compile(problem, field.text, EXPR_SPACE | EXPR_NORMAL, text, &part->terms[term], error);
+    return problem_compile(problem, field.text,
+                           (term == BAE_PART_G ? problem_data_variables(problem) : EXPR_SPACE) | EXPR_NORMAL, text,
+                           &part->terms[term], error);
 }
 
 void problem_release_parts(bae_problem *problem) {

@@ -10,8 +10,8 @@
 #include "solve/methods.h"
 
 static bae_status trace_domain(bae_plan *plan, size_t memory_limit, task *call) {
-    TRY(placement_find(plan->solid, &plan->choice, call, &plan->place));
-    plan->s = plan->choice.sigma * plan->place.h * plan->place.h;
+    TRY(plan->place.h > 0 ? BAE_OK : placement_find(plan->solid, &plan->choice, call, &plan->place));
+    plan->s = settings_shift(&plan->choice) * plan->place.h * plan->place.h;
     TRY(footprint_check_ahead(plan->solid, &plan->place, &plan->choice, memory_limit, call));
     lattice window = placement_window(&plan->place, plan->place.h);
     TRY(shape_trace(plan->solid, &window, call, &plan->region));
@@ -68,13 +68,16 @@ static bae_status build(bae_plan *plan, const bae_problem *problem, bae_context 
     return BAE_OK;
 }
 
-bae_status plan_create(bae_context *context, const bae_problem *problem, task *call, double until, bae_plan **plan) {
+bae_status plan_create(bae_context *context, const bae_problem *problem, const placement *place, task *call,
+                       double until, bae_plan **plan) {
     *plan = NULL;
     TRY(bae_problem_check(problem, call->error));
     bae_plan *made = ZEROED(bae_plan, 1);
     if (!made) {
         return BAE_OUT_OF_MEMORY;
     }
+    made->context = context;
+    made->place = place ? *place : (placement){0};
     made->choice = problem_settings(problem);
     made->body = shape_retain(problem->solid);
     bae_status status = build(made, problem, context, call, until);
@@ -96,7 +99,7 @@ bae_status bae_plan_create(bae_context *context, const bae_problem *problem, con
                            bae_plan **plan, bae_error *error) {
     task call;
     task_start(&call, monitor, error);
-    return error_finish(error, plan_create(context, problem, &call, 1, plan));
+    return error_finish(error, plan_create(context, problem, NULL, &call, 1, plan));
 }
 
 void bae_plan_destroy(bae_plan *plan) {

@@ -9,11 +9,12 @@
 
 /* Read-only once it is made. */
 struct bae_plan {
+    bae_context *context;
     settings choice;
     part_layout layout;
     shape *body, *solid; /* the problem's shape, and the domain: that or its complement */
     placement place;
-    double s; /* σh² */
+    double s; /* σh², with a time step's share */
     domain region;
     int margin; /* layers of the region's grid that a solution does not show */
     surface skin;
@@ -30,8 +31,9 @@ struct bae_plan {
     task_notes notes; /* its warnings hold for every solution */
 };
 
-/* Takes the call's progress to `until`. */
-bae_status plan_create(bae_context *context, const bae_problem *problem, task *call, double until, bae_plan **plan);
+/* Takes the call's progress to `until`. `place` is NULL unless the grid is already chosen. */
+bae_status plan_create(bae_context *context, const bae_problem *problem, const placement *place, task *call,
+                       double until, bae_plan **plan);
 
 bool plan_serves(const bae_plan *plan, const bae_problem *problem);
 

@@ -25,6 +25,8 @@ void bae_problem_destroy(bae_problem *problem) {
         formula_release(&problem->dirichlet);
         formula_release(&problem->exact);
         formula_release(&problem->far_field);
+        formula_release(&problem->initial);
+        memory_free(problem->saved_steps);
         problem_release_parts(problem);
         memory_free(problem->probes);
         shape_release(problem->solid);
@@ -72,15 +74,15 @@ bae_status bae_problem_set_geometry(bae_problem *problem, const char *geometry, 
 }
 
 bae_status bae_problem_set_source(bae_problem *problem, const char *f, bae_error *error) {
-    return problem_compile(problem, "f", EXPR_SPACE, f, &problem->source, error);
+    return problem_compile(problem, "f", problem_data_variables(problem), f, &problem->source, error);
 }
 
 bae_status bae_problem_set_dirichlet(bae_problem *problem, const char *g, bae_error *error) {
-    return problem_compile(problem, "g", EXPR_SPACE | EXPR_NORMAL, g, &problem->dirichlet, error);
+    return problem_compile(problem, "g", problem_data_variables(problem) | EXPR_NORMAL, g, &problem->dirichlet, error);
 }
 
 bae_status bae_problem_set_exact(bae_problem *problem, const char *exact, bae_error *error) {
-    return problem_compile(problem, "exact", EXPR_SPACE, exact, &problem->exact, error);
+    return problem_compile(problem, "exact", problem_data_variables(problem), exact, &problem->exact, error);
 }
 
 bae_status bae_problem_set_exterior(bae_problem *problem, bool exterior, bae_error *error) {
@@ -130,6 +132,7 @@ bae_status bae_problem_set_resolution(bae_problem *problem, int64_t n, bae_error
                          n, LIMIT_RESOLUTION);
     }
     problem->choice.n = (int)n;
+    problem->has_n = true;
     return BAE_OK;
 }
 
@@ -210,6 +213,7 @@ bae_status bae_problem_check(const bae_problem *problem, bae_error *error) {
         return error_set(error, BAE_INVALID_JOB, "far_field",
                          "far_field is what u tends to at infinity, so it needs \"domain\": \"exterior\".");
     }
+    TRY(problem_check_timeline(problem, error));
     TRY(problem_check_parts(problem, error));
     settings choice = problem_settings(problem);
     return method_check(&choice, error);
@@ -218,6 +222,7 @@ bae_status bae_problem_check(const bae_problem *problem, bae_error *error) {
 settings problem_settings(const bae_problem *problem) {
     settings choice = problem->choice;
     choice.gives_derivatives = problem_has_derivative_condition(problem);
+    choice.saved_times = problem->saved_count;
     method_fill_defaults(&choice);
     return choice;
 }
@@ -230,7 +235,7 @@ bae_status problem_domain(const bae_problem *problem, shape **solid) {
 bool settings_equal(const settings *a, const settings *b) {
     bool same = a->sigma == b->sigma && a->n == b->n && a->order == b->order && a->has_box == b->has_box &&
                 a->method == b->method && a->summation == b->summation && a->precondition == b->precondition &&
-                a->exterior == b->exterior;
+                a->exterior == b->exterior && a->end == b->end && a->steps == b->steps;
     for (int axis = 0; axis < 3; axis++) {
         same = same && a->box[axis].low == b->box[axis].low && a->box[axis].high == b->box[axis].high;
     }

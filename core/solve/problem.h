@@ -14,6 +14,9 @@ typedef struct {
     bae_method method;
     bae_summation summation;
     bool precondition, exterior;
+    double end;
+    int steps;              /* 0 for a steady problem */
+    size_t saved_times;     /* before the last; a plan does not depend on them, but memory does */
     bool gives_derivatives; /* whether a part is Neumann's or Robin's */
 } settings;
 
@@ -25,7 +28,13 @@ typedef struct {
 
 struct bae_problem {
     parameter_list parameters;
-    formula geometry, source, dirichlet, exact, far_field;
+    formula geometry, source, dirichlet, exact, far_field, initial;
+    size_t *saved_steps; /* rising, and without the last */
+    size_t saved_count, saved_capacity;
+    enum { ESTIMATE_AUTO, ESTIMATE_ON, ESTIMATE_OFF } estimate;
+    double accuracy; /* 0 for none */
+    bool has_n;
+    bool is_for_comparison; /* only u at the nodes is wanted */
     boundary_part *parts;
     size_t part_count, part_capacity;
     bae_probe *probes;
@@ -45,6 +54,24 @@ size_t problem_max_iterations(const bae_problem *problem);
 
 bae_status problem_compile(const bae_problem *problem, const char *field, unsigned variables, const char *text,
                            formula *slot, bae_error *error);
+
+/* ---- timeline.c ---- */
+
+/* Each solve of a time step is a backward Euler step of this part of it. */
+#define TIME_GAMMA 0.29289321881345248
+
+/* σ, and what a time step adds to it. */
+static inline double settings_shift(const settings *choice) {
+    return choice->sigma + (choice->steps > 0 ? choice->steps / (TIME_GAMMA * choice->end) : 0);
+}
+
+/* The variables that data may use. */
+static inline unsigned problem_data_variables(const bae_problem *problem) {
+    return EXPR_SPACE | (problem->choice.steps > 0 ? EXPR_TIME : 0);
+}
+
+bool problem_wants_estimate(const bae_problem *problem);
+bae_status problem_check_timeline(const bae_problem *problem, bae_error *error);
 
 /* ---- parts.c ---- */
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/limits.h"
 #include "base/memory.h"
 #include "linalg/vector.h"
 #include "solve/footprint.h"
@@ -65,6 +66,7 @@ void refinement_release(refinement *state) {
     gmres_destroy(state->krylov);
     if (state->call) {
         state->call->progress.residuals = NULL;
+        state->call->progress.iterations = 0;
     }
     *state = (refinement){0};
 }
@@ -109,12 +111,15 @@ static bae_status apply_preconditioner(void *user, const double *x, double *y) {
 
 static bae_status record_step(void *user, double residual) {
     refinement *state = user;
-    if (!memory_reserve(&state->history, &state->history_capacity, state->iterations + 1, sizeof(double))) {
-        return BAE_OUT_OF_MEMORY;
+    const double relative = residual / state->reference;
+    state->iterations++;
+    if (state->plan->choice.steps == 0 || state->history_count < LIMIT_STEP_RESIDUALS) {
+        if (!memory_reserve(&state->history, &state->history_capacity, state->history_count + 1, sizeof(double))) {
+            return BAE_OUT_OF_MEMORY;
+        }
+        state->history[state->history_count++] = relative;
     }
-    double relative = residual / state->reference;
-    state->history[state->iterations++] = relative;
-    state->call->progress.iterations = state->iterations;
+    state->call->progress.iterations = state->history_count;
     state->call->progress.residuals = state->history;
     return task_progress(state->call, relative < 1 ? log(relative) / log(state->tolerance) : 0);
 }
@@ -187,6 +192,10 @@ static double rounding_floor(refinement *state) {
     return 32 * DBL_EPSILON * vector_norm(unknown_count(state), state->step);
 }
 
+static size_t iterations_left(const refinement *state) {
+    return state->max_iterations - (state->iterations - state->iterations_before);
+}
+
 static bae_status run_cycle(refinement *state, double goal) {
     /* Below this, GMRES's own estimate runs on while the true residual stands still. */
     double gain = state->digits == PRECISION_SINGLE ? SINGLE_GAIN : 4 * DBL_EPSILON, reached = 0;
@@ -195,14 +204,14 @@ static bae_status run_cycle(refinement *state, double goal) {
     double asked = needed >= gain ? needed : state->digits == PRECISION_SINGLE ? fmax(gain, sqrt(needed)) : gain;
     gmres_operator op = {state, apply_system, state->plan->choice.precondition ? apply_preconditioner : NULL,
                          record_step};
-    TRY(gmres_cycle(state->krylov, state->call, &op, state->r, asked * state->residual,
-                    state->max_iterations - state->iterations, state->step, &reached));
+    TRY(gmres_cycle(state->krylov, state->call, &op, state->r, asked * state->residual, iterations_left(state),
+                    state->step, &reached));
     vectors()->add_scaled(unknown_count(state), 1, state->step, state->q);
     return evaluate_step(state);
 }
 
 static bae_status give_up(const refinement *state) {
-    bool at_limit = state->iterations >= state->max_iterations;
+    bool at_limit = iterations_left(state) == 0;
     return error_set(state->call->error, BAE_NOT_CONVERGED, at_limit ? "solver/max_iterations" : "solver/tolerance",
                      "After %zu iterations the relative residual is %.2g, and the tolerance is %.2g. %s%s",
                      state->iterations, state->residual / state->reference, state->tolerance,
@@ -211,16 +220,29 @@ static bae_status give_up(const refinement *state) {
                      state->plan->choice.precondition ? "." : ", or turn solver.precondition on.");
 }
 
+void refinement_renew(refinement *state) {
+    state->iterations_before = state->iterations;
+    state->is_renewed = true;
+}
+
+/* A good guess leaves a residual that says nothing of the solution's size, so the size itself counts too. */
+static double renewed_reference(const refinement *state) {
+    const size_t n = unknown_count(state);
+    const double size = 0.1 * sqrt((double)n) * vector_largest(state->plan->region.node_count, state->u);
+    return fmax(fmax(state->residual, DBL_MIN / DBL_EPSILON), fmax(size, vector_norm(n, state->data)));
+}
+
 bae_status refinement_run(refinement *state) {
-    bool is_first = state->reference == 0;
+    bool is_first = state->reference == 0 && !state->is_renewed;
     TRY(is_first ? evaluate_start(state) : evaluate(state));
     if (is_first && state->residual == 0) {
         TRY(evaluate(state));
     }
-    state->reference = is_first ? state->residual : state->reference;
+    state->reference = is_first ? state->residual : state->is_renewed ? renewed_reference(state) : state->reference;
+    state->is_renewed = false;
     const double goal = state->tolerance * state->reference;
     for (int stalls = 0; state->residual > goal;) {
-        if (state->iterations >= state->max_iterations || stalls == 3) {
+        if (iterations_left(state) == 0 || stalls == 3) {
             return give_up(state);
         }
         double before = state->residual;

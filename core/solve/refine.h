@@ -25,7 +25,9 @@ typedef struct {
     double reference; /* |V g − R G load| of the first run: the unit of relative residuals */
     double residual;
     double *history; /* the relative residual after each GMRES step; the caller may take it */
-    size_t iterations, history_capacity;
+    size_t iterations, history_count, history_capacity;
+    size_t iterations_before; /* the limit counts from here */
+    bool is_renewed;
 
     precision digits; /* of GMRES's products */
     double drift;     /* a bound on what single precision has added to u since it was last evaluated in double */
@@ -43,6 +45,9 @@ void refinement_release(refinement *state);
 bae_status refinement_make_load(refinement *state);
 /* E x, valid until the next call. */
 const double *refinement_spread(refinement *state, const double *x);
+
+/* The next run is for new data: it starts from the present q, with a new reference and a new count of iterations. */
+void refinement_renew(refinement *state);
 
 /* Goes on from the present q until the residual is within the tolerance, or within rounding with a warning. */
 bae_status refinement_run(refinement *state);

@@ -4,7 +4,9 @@
 
 #include "solve/execution.h"
 
-/* Moves u and the history into the solution. Destroy that even on failure. */
-bae_status report_collect(execution *job, bae_solution **made);
+/* A solution with all that is known before solving. Destroy it even on failure. */
+bae_status report_begin(const execution *job, bae_solution **made);
+/* Moves u and the history into the solution, and measures it. */
+bae_status report_finish(execution *job, bae_solution *solution);
 
 #endif

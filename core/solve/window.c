@@ -82,7 +82,7 @@ bae_status placement_find(const shape *solid, const settings *choice, task *call
     }
     place->exterior = choice->exterior;
     place->h = longest_side(place->box) / (choice->n + 1);
-    TRY(check_step(place, choice->sigma, choice->has_box ? "box" : "geometry", call));
+    TRY(check_step(place, settings_shift(choice), choice->has_box ? "box" : "geometry", call));
     return choice->has_box ? shape_bounds_within(solid, place->box, place->h, call, place->bounds) : BAE_OK;
 }
 

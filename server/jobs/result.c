@@ -28,7 +28,7 @@ static void write_solver(text *out, const bae_report *report) {
     json_write_string(out, "table", report->table_was_warm ? "warm" : "computed");
     json_write_integer(out, "iterations", (int64_t)report->iterations);
     json_write_number(out, "residual", report->residual);
-    json_write_numbers(out, "residuals", report->residuals, report->iterations);
+    json_write_numbers(out, "residuals", report->residuals, report->residual_count);
 }
 
 static void write_values(text *out, const bae_report *report) {

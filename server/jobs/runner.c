@@ -87,7 +87,7 @@ void runner_run(bae_context *context, job_store *store, const claimed_job *job, 
                                      .result = run->json,
                                      .report = report,
                                      .residuals = report->residuals,
-                                     .residual_count = report->iterations};
+                                     .residual_count = report->residual_count};
     } else {
         free(run->json);
         run->json = fault_json(&run->why);

@@ -9,6 +9,7 @@
 static const trial SMALL[] = {
     {TORUS, .exact = WAVE, .sigma = 2, .n = 11},
     {TORUS, .exact = WAVE, .n = 11, .method = BAE_METHOD_DOUBLE_LAYER},
+    {BALL, "t", .n = 7, .estimate = true, .end = 1, .steps = 2},
     {CUBE, .exact = "x*y", .n = 7, .parts = {{BAE_NEUMANN, .where = "x > 0"}, {BAE_NEUMANN, .where = NULL}}},
     {BALL, .g = "1", .n = 7, .exterior = true, .far_field = "x", .parts = {{BAE_ROBIN, "z > 0", .alpha = "1"}}},
     {TORUS, .exact = WAVE, .n = 11, .method = BAE_METHOD_FINITE_BOX},

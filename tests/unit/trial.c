@@ -25,6 +25,10 @@ bae_status trial_build(trial given, bae_problem **problem, bae_error *error) {
     bae_problem *made = *problem;
     const double low[3] = {-given.half_box, -given.half_box, -given.half_box};
     const double high[3] = {given.half_box, given.half_box, given.half_box};
+    TRY(given.steps ? bae_problem_set_time(made, given.end, given.steps, error) : BAE_OK);
+    TRY(given.initial ? bae_problem_set_initial(made, given.initial, error) : BAE_OK);
+    TRY(given.accuracy != 0 ? bae_problem_set_accuracy(made, given.accuracy, error)
+                            : bae_problem_set_error_estimate(made, given.estimate, error));
     TRY(given.geometry ? bae_problem_set_geometry(made, given.geometry, error) : BAE_OK);
     TRY(given.f ? bae_problem_set_source(made, given.f, error) : BAE_OK);
     TRY(given.g ? bae_problem_set_dirichlet(made, given.g, error) : BAE_OK);

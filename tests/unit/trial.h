@@ -25,7 +25,7 @@ typedef struct {
     const char *where, *g, *alpha, *beta;
 } trial_part;
 
-/* What is zero or NULL keeps the library's default. */
+/* What is zero or NULL keeps the library's default, but that the error estimate is off. */
 typedef struct {
     const char *geometry, *f, *g, *exact;
     double sigma, half_box, tolerance;
@@ -33,7 +33,10 @@ typedef struct {
     bae_method method;
     bae_summation summation;
     bool plain; /* no preconditioner */
-    bool exterior;
+    bool exterior, estimate;
+    double accuracy, end;
+    int steps;
+    const char *initial;
     const char *far_field;
     trial_part parts[3]; /* up to the first that is all zeros */
 } trial;

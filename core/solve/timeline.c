@@ -1,0 +1,95 @@
+/* A problem's settings for time, and for the error estimate. */
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/memory.h"
+#include "solve/problem.h"
+
+bae_status bae_problem_set_error_estimate(bae_problem *problem, bool wanted, bae_error *error) {
+    (void)error;
+    problem->estimate = wanted ? ESTIMATE_ON : ESTIMATE_OFF;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_accuracy(bae_problem *problem, double accuracy, bae_error *error) {
+    if (!(accuracy > 0 && isfinite(accuracy))) {
+        return error_set(error, BAE_INVALID_JOB, "accuracy",
+                         "accuracy is %g, but must be above 0. It is the largest absolute error wanted.", accuracy);
+    }
+    problem->accuracy = accuracy;
+    return BAE_OK;
+}
+
+bool problem_wants_estimate(const bae_problem *problem) {
+    return problem->accuracy > 0 || problem->estimate == ESTIMATE_ON ||
+           (problem->estimate == ESTIMATE_AUTO && !problem->exact.tape);
+}
+
+bae_status bae_problem_set_time(bae_problem *problem, double end, int64_t steps, bae_error *error) {
+    if (!(end > 0 && isfinite(end))) {
+        return error_set(error, BAE_INVALID_JOB, "time/end", "end is %g, but must be a finite time after 0.", end);
+    }
+    if (steps < 1 || steps > LIMIT_STEPS) {
+        return error_set(error, steps < 1 ? BAE_INVALID_JOB : BAE_TOO_LARGE, "time/steps",
+                         "steps is %" PRId64 ", but must be from 1 to the limit of %d.", steps, LIMIT_STEPS);
+    }
+    problem->choice.end = end;
+    problem->choice.steps = (int)steps;
+    problem->saved_count = 0;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_initial(bae_problem *problem, const char *initial, bae_error *error) {
+    return problem_compile(problem, "time/initial", EXPR_SPACE | EXPR_TIME, initial, &problem->initial, error);
+}
+
+bae_status bae_problem_add_saved_time(bae_problem *problem, double time, bae_error *error) {
+    const settings *choice = &problem->choice;
+    if (choice->steps == 0 || !(time >= 0 && time <= choice->end * (1 + 1e-12))) {
+        return error_set(error, BAE_INVALID_JOB, "time/save", "The time %g is not between 0 and the end, %g.", time,
+                         choice->end);
+    }
+    const size_t step = (size_t)lround(time / choice->end * choice->steps);
+    size_t place = 0;
+    while (place < problem->saved_count && problem->saved_steps[place] < step) {
+        place++;
+    }
+    if (step == (size_t)choice->steps || (place < problem->saved_count && problem->saved_steps[place] == step)) {
+        return BAE_OK;
+    }
+    if (problem->saved_count == LIMIT_SAVED_TIMES) {
+        return error_set(error, BAE_TOO_LARGE, "time/save", "At most %d times may be saved before the last.",
+                         LIMIT_SAVED_TIMES);
+    }
+    if (!memory_reserve(&problem->saved_steps, &problem->saved_capacity, problem->saved_count + 1, sizeof(size_t))) {
+        return error_finish(error, BAE_OUT_OF_MEMORY);
+    }
+    memmove(problem->saved_steps + place + 1, problem->saved_steps + place,
+            (problem->saved_count++ - place) * sizeof(size_t));
+    problem->saved_steps[place] = step;
+    return BAE_OK;
+}
+
+bae_status problem_check_timeline(const bae_problem *problem, bae_error *error) {
+    const settings *choice = &problem->choice;
+    if (problem->accuracy > 0 && (problem->has_n || problem->estimate == ESTIMATE_OFF)) {
+        return error_set(error, BAE_INVALID_JOB, "accuracy",
+                         "accuracy chooses N by the error estimate, so leave out %s.",
+                         problem->has_n ? "N" : "error_estimate");
+    }
+    if (choice->steps > 0 && choice->exterior) {
+        return error_set(error, BAE_INVALID_JOB, "time",
+                         "time needs a bounded domain. Put the body inside a large enough shape.");
+    }
+    if (choice->steps == 0 && problem->initial.tape) {
+        return error_set(error, BAE_INVALID_JOB, "time", "An initial value needs an end time and a number of steps.");
+    }
+    if ((double)choice->steps * (double)(problem->probe_count + problem->part_count) > LIMIT_SERIES_VALUES) {
+        return error_set(error, BAE_TOO_LARGE, "time/steps",
+                         "The steps times the probes and boundaries pass the limit of %d values.", LIMIT_SERIES_VALUES);
+    }
+    return BAE_OK;
+}
