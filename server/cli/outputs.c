@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,7 +23,7 @@ static byte_encoder *encode_npy(const bae_solution *solution, fault *why) {
 }
 
 static byte_encoder *encode_png(const bae_solution *solution, fault *why) {
-    return slice_encode_plane(solution, BAE_FIELD_U, 2, slice_middle_plane(solution, 2), SLICE_PNG, why);
+    return slice_encode_plane(solution, NAN, BAE_FIELD_U, 2, slice_middle_plane(solution, 2), SLICE_PNG, why);
 }
 
 static output_format *find_format(const char *path, fault *why) {

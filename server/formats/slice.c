@@ -22,6 +22,7 @@ typedef struct {
     int axis, across, down; /* a row runs along `across`; rows follow each other along `down` */
     int columns, rows;
     int plane, last_plane, row; /* `row` of `plane` is the next to write */
+    double time;                /* NaN if steady */
     double values[];
 } slice_encoder;
 
@@ -63,6 +64,9 @@ static void write_json_row(slice_encoder *encoder, const double *values) {
         json_open_object(out, NULL);
         json_write_string(out, "axis", axis_names[encoder->axis]);
         json_write_number(out, "at", bae_solution_coordinate(encoder->solution, encoder->axis, encoder->plane));
+        if (!isnan(encoder->time)) {
+            json_write_number(out, "t", encoder->time);
+        }
         json_write_string(out, "field", bae_field_name(encoder->field));
         write_coordinates(encoder, encoder->across, encoder->columns);
         write_coordinates(encoder, encoder->down, encoder->rows);
@@ -148,8 +152,8 @@ bool slice_check_field(const bae_solution *solution, bae_field field, fault *why
                      field == BAE_FIELD_ERROR ? " Only a job that gives \"exact\" has one." : "");
 }
 
-static byte_encoder *encode_planes(const bae_solution *solution, bae_field field, int axis, int first, int last,
-                                   slice_format format, fault *why) {
+static byte_encoder *encode_planes(const bae_solution *solution, double time, bae_field field, int axis, int first,
+                                   int last, slice_format format, fault *why) {
     if (!slice_check_field(solution, field, why)) {
         return NULL;
     }
@@ -164,6 +168,7 @@ static byte_encoder *encode_planes(const bae_solution *solution, bae_field field
     *encoder = (slice_encoder){
         .base = {.next = encode_row},
         .solution = solution,
+        .time = time,
         .field = field,
         .format = format,
         .axis = axis,
@@ -177,11 +182,11 @@ static byte_encoder *encode_planes(const bae_solution *solution, bae_field field
     return encoder_start(&encoder->base, why);
 }
 
-byte_encoder *slice_encode_plane(const bae_solution *solution, bae_field field, int axis, int index,
+byte_encoder *slice_encode_plane(const bae_solution *solution, double time, bae_field field, int axis, int index,
                                  slice_format format, fault *why) {
-    return encode_planes(solution, field, axis, index, index, format, why);
+    return encode_planes(solution, time, field, axis, index, index, format, why);
 }
 
-byte_encoder *slice_encode_all(const bae_solution *solution, bae_field field, int axis, fault *why) {
-    return encode_planes(solution, field, axis, 0, bae_solution_grid(solution)->shape[axis] - 1, SLICE_JSON, why);
+byte_encoder *slice_encode_all(const bae_solution *solution, double time, bae_field field, int axis, fault *why) {
+    return encode_planes(solution, time, field, axis, 0, bae_solution_grid(solution)->shape[axis] - 1, SLICE_JSON, why);
 }

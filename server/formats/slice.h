@@ -19,11 +19,12 @@ bool slice_nearest_plane(const bae_solution *solution, int axis, double coordina
 
 /*
  * Both borrow the solution until the encoder is destroyed. They read the first plane at once, so a field that the
- * solution lacks, or a file that cannot be read, gives NULL and `why` before any byte is sent.
+ * solution lacks, or a file that cannot be read, gives NULL and `why` before any byte is sent. `time` is what
+ * a JSON slice states as `t`, or NaN for none.
  */
-byte_encoder *slice_encode_plane(const bae_solution *solution, bae_field field, int axis, int index,
+byte_encoder *slice_encode_plane(const bae_solution *solution, double time, bae_field field, int axis, int index,
                                  slice_format format, fault *why);
 /* Every plane across `axis`, as one JSON slice a line. */
-byte_encoder *slice_encode_all(const bae_solution *solution, bae_field field, int axis, fault *why);
+byte_encoder *slice_encode_all(const bae_solution *solution, double time, bae_field field, int axis, fault *why);
 
 #endif

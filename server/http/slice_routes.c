@@ -46,14 +46,15 @@ bool handle_slice(http_exchange *exchange, fault *why) {
         !query_choice(exchange, "format", FORMATS, FORMAT_COUNT, &format, why)) {
         return false;
     }
-    bae_solution *solution = request_open_solution(exchange, why);
+    double time = NAN;
+    bae_solution *solution = request_open_solution_at(exchange, &time, why);
     if (!solution) {
         return false;
     }
     int index = slice_middle_plane(solution, axis);
     byte_encoder *encoder = NULL;
     if (isnan(coordinate) || slice_nearest_plane(solution, axis, coordinate, &index, why)) {
-        encoder = slice_encode_plane(solution, field, axis, index, (slice_format)format, why);
+        encoder = slice_encode_plane(solution, time, field, axis, index, (slice_format)format, why);
     }
     return reply_encoded(exchange, MEDIA_TYPES[format], solution, encoder, why);
 }
@@ -64,7 +65,11 @@ bool handle_slices(http_exchange *exchange, fault *why) {
     if (!query_choice(exchange, "axis", AXES, AXIS_COUNT, &axis, why) || !request_read_field(exchange, &field, why)) {
         return false;
     }
-    bae_solution *solution = request_open_solution(exchange, why);
-    return solution &&
-           reply_encoded(exchange, "application/x-ndjson", solution, slice_encode_all(solution, field, axis, why), why);
+    double time = NAN;
+    bae_solution *solution = request_open_solution_at(exchange, &time, why);
+    if (!solution) {
+        return false;
+    }
+    byte_encoder *encoder = slice_encode_all(solution, time, field, axis, why);
+    return reply_encoded(exchange, "application/x-ndjson", solution, encoder, why);
 }

@@ -7,6 +7,7 @@
 #include "formats/decimal.h"
 #include "formats/utf8.h"
 #include "jobs/probes.h"
+#include "jobs/time_span.h"
 #include "jobs/values.h"
 #include "limits.h"
 
@@ -208,6 +209,7 @@ static const field *find_field(const field *table, const char *name) {
 
 static bool read_object(const field *row, const cJSON *value, bae_problem *problem, fault *why);
 static bool read_parts(const field *row, const cJSON *value, bae_problem *problem, fault *why);
+static bool read_time(const field *row, const cJSON *value, bae_problem *problem, fault *why);
 
 static bool refuse_unknown(const field *object, const char *key, fault *why) {
     const char *names[TABLE_ROWS] = {0};
@@ -215,7 +217,7 @@ static bool refuse_unknown(const field *object, const char *key, fault *why) {
     text advice = {0};
     for (const field *row = object->members; row->name; row++) {
         names[count++] = row->name;
-        if (row->read == read_object && find_field(row->members, key)) {
+        if ((row->read == read_object || row->read == read_time) && find_field(row->members, key)) {
             text_printf(&advice, "It belongs inside \"%s\".", row->name);
         } else if (row->read == read_parts && find_field(row->members, key)) {
             text_printf(&advice, "It belongs in a part of \"%s\": [{\"%s\": …}].", row->name, key);
@@ -261,6 +263,10 @@ static bool read_members(const field *row, const cJSON *value, bae_problem *prob
 
 static bool read_object(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
     return check_keys(row, value, why) && read_members(row, value, problem, why);
+}
+
+static bool read_time(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    return check_keys(row, value, why) && time_span_read(value, problem, why) && read_members(row, value, problem, why);
 }
 
 static bool add_part(const cJSON *part, bae_problem *problem, fault *why) {
@@ -314,9 +320,18 @@ static const field solver_fields[TABLE_ROWS] = {
     {"precondition", read_flag, .flag = bae_problem_set_precondition},
 };
 
-/* Read in this order, so parameters exist before the expressions that use them. */
+/* time_span_read takes those that have no reader. */
+static const field time_fields[TABLE_ROWS] = {
+    {.name = "end"},
+    {.name = "steps"},
+    {"initial", read_expression, .expression = bae_problem_set_initial},
+    {.name = "save"},
+};
+
+/* Read in this order, so parameters and t exist before the expressions that use them. */
 static const field job_fields[TABLE_ROWS] = {
     {"params", .read = read_params},
+    {"time", read_time, .members = time_fields},
     {"geometry", read_expression, .expression = bae_problem_set_geometry},
     {"f", read_expression, .expression = bae_problem_set_source},
     {"g", read_expression, .expression = bae_problem_set_dirichlet},
@@ -327,6 +342,8 @@ static const field job_fields[TABLE_ROWS] = {
     {"probes", .read = read_probes},
     {"sigma", read_number, .number = bae_problem_set_sigma},
     {"N", read_integer, .integer = bae_problem_set_resolution},
+    {"accuracy", read_number, .number = bae_problem_set_accuracy},
+    {"error_estimate", read_flag, .flag = bae_problem_set_error_estimate},
     {"box", .read = read_box},
     {"method", .read = read_method},
     {"order", read_integer, .integer = bae_problem_set_order},

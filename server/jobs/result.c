@@ -39,6 +39,9 @@ static void write_values(text *out, const bae_report *report) {
         json_write_number(out, "rms", report->rms_error);
         json_close_object(out);
     }
+    if (report->has_error_estimate) {
+        json_write_number(out, "error_estimate", report->error_estimate);
+    }
     json_write_number(out, "min", report->min);
     json_write_number(out, "max", report->max);
 }
@@ -55,6 +58,45 @@ static void write_integrals(text *out, const bae_report *report) {
         json_close_object(out);
     }
     json_close_array(out);
+}
+
+static void write_times(text *out, const bae_solution *solution) {
+    json_open_array(out, "times");
+    for (size_t i = 0; i < bae_solution_time_count(solution); i++) {
+        json_write_number(out, NULL, bae_solution_time(solution, i));
+    }
+    json_close_array(out);
+}
+
+static void write_column(text *out, const char *key, const double *table, size_t rows, size_t columns, size_t column) {
+    json_open_array(out, key);
+    for (size_t row = 0; row < rows; row++) {
+        json_write_number(out, NULL, table[row * columns + column]);
+    }
+    json_close_array(out);
+}
+
+static void write_series(text *out, const bae_report *report) {
+    json_open_object(out, "series");
+    json_write_numbers(out, "t", report->step_times, report->step_count);
+    json_write_numbers(out, "integral", report->step_integrals, report->step_count);
+    json_open_array(out, "boundaries");
+    for (size_t i = 0; i < report->part_count; i++) {
+        json_open_object(out, NULL);
+        json_write_string(out, "name", report->parts[i].name);
+        write_column(out, "flux", report->step_fluxes, report->step_count, report->part_count, i);
+        json_close_object(out);
+    }
+    json_close_array(out);
+    json_open_array(out, "probes");
+    for (size_t i = 0; i < report->probe_count; i++) {
+        json_open_object(out, NULL);
+        json_write_numbers(out, "point", report->probes[i].point, 3);
+        write_column(out, "u", report->step_probes, report->step_count, report->probe_count, i);
+        json_close_object(out);
+    }
+    json_close_array(out);
+    json_close_object(out);
 }
 
 static void write_seconds(text *out, const bae_report *report) {
@@ -87,6 +129,10 @@ char *job_result_json(const bae_solution *solution) {
         write_values(&out, report);
         write_integrals(&out, report);
         probes_write(&out, report->probes, report->probe_count);
+        if (report->step_count > 0) {
+            write_times(&out, solution);
+            write_series(&out, report);
+        }
         write_seconds(&out, report);
         write_warnings(&out, report);
     }

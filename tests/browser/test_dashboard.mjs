@@ -143,4 +143,26 @@ describe("the dashboard", () => {
     await page.getByText("No jobs here").waitFor();
     assert.deepEqual(errors, []);
   });
+
+  it("plays the saved times of a job, and plots its series", async (test) => {
+    const daemon = await startDaemon(test);
+    // u = 6t + r², which any scheme gets right.
+    const time = { end: 1, steps: 4, save: 4 };
+    const { id } = await daemon.submit({ geometry: BALL.geometry, N: 15, exact: "6*t + x^2+y^2+z^2", error_estimate: true, time }, 60);
+    const { page, errors } = await openPage(test, browser, `${daemon.url}#/jobs/${id}`, []);
+    const shows = async (t) => {
+      await page.locator(".time").getByText(`t = ${t}`, { exact: true }).waitFor();
+      const { u, x, y, z } = await readout(page);
+      assert.ok(Math.abs(u - (6 * t + x * x + y * y + z * z)) < 1e-4, `u = ${u} at t = ${t}`);
+    };
+    await shows(1);
+    await page.getByRole("img", { name: "The fluxes over 4 steps" }).waitFor();
+    await field(page, "Saved time").press("Home");
+    await shows(0.25);
+    await button(page, "Play").click();
+    await shows(1);
+    await button(page, "Play").waitFor();
+    assert.equal(await overflowOf(page, "time"), 0);
+    assert.deepEqual(errors, []);
+  });
 });

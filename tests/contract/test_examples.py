@@ -13,6 +13,7 @@ ANSWERS: dict[str, list[tuple[str, float, float]]] = {
     "spherical-capacitor": [("errors/max", 0, 5e-3)],
     "catalyst-pellet": [("min", 3 / math.sinh(3), 1e-6)],
     "hot-face-cube": [("errors/max", 0, 1e-5)],
+    "quenched-ball": [("max", 200 * sum((-1)**(n + 1) * math.exp(-0.2 * (n * math.pi)**2) for n in range(1, 9)), 0.1)],
     "paper-ellipsoid": [("errors/max", 1.3222e-3, 1e-7)],
 }
 

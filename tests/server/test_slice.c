@@ -87,7 +87,7 @@ static void the_planes_of_each_axis_hold_every_node(void **state) {
     static const size_t pieces[] = {1, 7, 4096};
     for (int axis = 0; axis < 3; axis++) {
         fault why;
-        char *lines = drain(slice_encode_all(*state, BAE_FIELD_U, axis, &why), pieces[axis]);
+        char *lines = drain(slice_encode_all(*state, NAN, BAE_FIELD_U, axis, &why), pieces[axis]);
         size_t inside = 0;
         for (char *line = strtok(lines, "\n"); line; line = strtok(NULL, "\n")) {
             inside += check_plane(line, axis);
@@ -99,7 +99,7 @@ static void the_planes_of_each_axis_hold_every_node(void **state) {
 
 static void csv_has_a_line_for_each_node(void **state) {
     fault why;
-    char *csv = drain(slice_encode_plane(*state, BAE_FIELD_U, 1, 4, SLICE_CSV, &why), 100);
+    char *csv = drain(slice_encode_plane(*state, NAN, BAE_FIELD_U, 1, 4, SLICE_CSV, &why), 100);
     assert_string_equal(strtok(csv, "\n"), "x,y,z,u");
     int lines = 0;
     for (char *at; (at = strtok(NULL, "\n")) != NULL; lines++) {
@@ -124,7 +124,7 @@ static void the_nearest_plane_lies_in_the_box(void **state) {
     assert_near(bae_solution_coordinate(*state, 2, index), -0.25, 0);
 
     assert_true(slice_nearest_plane(*state, 2, -2, &index, &why));
-    char *beside_the_shape = drain(slice_encode_plane(*state, BAE_FIELD_U, 2, index, SLICE_JSON, &why), 100);
+    char *beside_the_shape = drain(slice_encode_plane(*state, NAN, BAE_FIELD_U, 2, index, SLICE_JSON, &why), 100);
     assert_int_equal(check_plane(beside_the_shape, 2), 0);
     free(beside_the_shape);
 
@@ -134,7 +134,7 @@ static void the_nearest_plane_lies_in_the_box(void **state) {
 
 static void the_error_field_needs_an_exact_solution(void **state) {
     fault why;
-    assert_null(slice_encode_all(*state, BAE_FIELD_ERROR, 2, &why));
+    assert_null(slice_encode_all(*state, NAN, BAE_FIELD_ERROR, 2, &why));
     assert_contains(why.detail, "\"exact\"");
 }
 

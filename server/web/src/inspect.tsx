@@ -4,8 +4,11 @@ import { duration, number, titleOf, triple } from "./format";
 import { useAction, useLoaded } from "./hooks";
 import { JobActions } from "./job-actions";
 import { ResidualPlot } from "./residual-plot";
+import { SeriesPlot } from "./series-plot";
+import { timeQuery } from "./slice-query";
 import { SliceView } from "./slice-view";
 import { SurfaceView } from "./surface-view";
+import { FRAME_MS } from "./time-slider";
 import { isActive, type JobDocument, type Problem, type Result } from "./types";
 import { loadSurface } from "./vtp";
 import { Alert, Card, Grid, Status } from "./widgets";
@@ -33,8 +36,11 @@ function useJob(id: string): { job?: JobDocument; problem?: Problem } {
   return state;
 }
 
-function SurfaceCard({ id, result }: { id: string; result: Result }) {
-  const { value, problem } = useLoaded(id, (signal) => loadSurface(`${jobPath(id)}/surface.vtp`, { signal }));
+function SurfaceCard({ id, result, t }: { id: string; result: Result; t?: number }) {
+  const pathOf = (file: string) => `${jobPath(id)}/${file}${t === undefined ? "" : `?${new URLSearchParams(timeQuery(t))}`}`;
+  const path = pathOf("surface.vtp");
+  // A surface is costly, so it waits until the time stands still.
+  const { value, problem } = useLoaded(path, (signal) => loadSurface(path, { signal }), { delay: t === undefined ? 0 : 3 * FRAME_MS });
   const [run, failure] = useAction();
   return (
     <Card title="Surface">
@@ -43,10 +49,20 @@ function SurfaceCard({ id, result }: { id: string; result: Result }) {
       <div class="row">
         <small>Download</small>
         {["surface.vtp", "solution.vti", "solution.npy"].map((file) => (
-          <button onClick={() => run(() => download(`${jobPath(id)}/${file}`, `${id}-${file}`))}>{file}</button>
+          <button onClick={() => run(() => download(pathOf(file), `${id}-${file}`))}>{file}</button>
         ))}
       </div>
     </Card>
+  );
+}
+
+function Views({ id, result }: { id: string; result: Result }) {
+  const [t, setTime] = useState(result.times?.at(-1));
+  return (
+    <div class="columns level">
+      <SurfaceCard id={id} result={result} t={t} />
+      <SliceView id={id} result={result} t={t} onTime={setTime} />
+    </div>
   );
 }
 
@@ -55,13 +71,14 @@ function Figures({ result }: { result: Result }) {
   const share = (time: number) => <meter value={time} max={seconds.total} aria-label="Share of the total" />;
   return (
     <>
-      <Card title="Result">
+      <Card title={result.times ? `Result at t = ${number(result.times.at(-1)!)}` : "Result"}>
         <Grid
           rows={[
             ["Range of u", `${number(result.min)} … ${number(result.max)}`],
             ["Integral of u", number(result.integral)],
             ["Volume", number(result.volume)],
             ...Object.entries(errors ?? {}).map(([norm, value]) => [`Error, ${norm}`, number(value, 4)]),
+            ...(result.error_estimate === undefined ? [] : [["Error, estimated", number(result.error_estimate, 2)]]),
             ["Residual", `${number(result.residual, 3)} after ${result.iterations} steps`],
             ["Grid", `N = ${grid.N}, h = ${number(grid.h, 4)}`],
             ["Unknowns", `${result.unknowns.volume} (boundary ${result.unknowns.boundary})`],
@@ -103,13 +120,9 @@ export function Inspect({ id }: { id: string }) {
       </div>
       <Alert problem={job.error ?? failure} />
       {result?.warnings.map(({ code, detail }) => <p class="warning"><b>{code}</b> {detail}</p>)}
-      {result && (
-        <div class="columns level">
-          <SurfaceCard id={id} result={result} />
-          <SliceView id={id} result={result} />
-        </div>
-      )}
+      {result && <Views key={id} id={id} result={result} />}
       <div class="tiles">
+        {result?.series && <Card title="Series"><SeriesPlot series={result.series} /></Card>}
         {result && <Figures result={result} />}
         {(residuals.length > 0 || isActive(job)) && <Card title="Residuals"><ResidualPlot residuals={residuals} /></Card>}
         <Card title="Job">

@@ -37,6 +37,8 @@ const ROBIN: Member[] = [{ key: "alpha", label: "Î±" }, { key: "beta", label: "Î
 const SOLVE: Member[] = [
   { key: "method", label: "Method", options: ["cut-edge", "double-layer", "single-layer", "direct", "finite-box"] },
   { key: "order", label: "Order", hint: "highest" },
+  { key: "accuracy", label: "Accuracy", hint: "in place of N", size: "half" },
+  { key: "time", label: "Time", kind: "json", hint: '{"end": 0.1, "steps": 20, "save": 10}', size: "half" },
   { key: "probes", label: "Probes", kind: "json", hint: "[[0, 0, 0]]", size: "half" },
 ];
 const MEMBERS = [...SHAPE, ...DATA, ...SOLVE];

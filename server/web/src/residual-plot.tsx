@@ -4,8 +4,8 @@ import "uplot/dist/uPlot.min.css";
 import { number } from "./format";
 import { useWidth } from "./hooks";
 
-const HEIGHT = 220;
-const AXIS = { stroke: "#7a8594", grid: { stroke: "#7a859430", width: 1 }, ticks: { show: false } };
+export const HEIGHT = 220;
+export const AXIS = { stroke: "#7a8594", grid: { stroke: "#7a859430", width: 1 }, ticks: { show: false } };
 
 /** Plots log10 of each residual. A zero has none, and leaves a gap. */
 export function ResidualPlot({ residuals }: { residuals: number[] }) {

@@ -7,6 +7,8 @@ export interface SliceQuery {
   /** Among the stored planes across the axis. */
   index: number;
   field: string;
+  /** A saved time, if the job has any. */
+  t?: number;
 }
 
 export const planeCount = (grid: Result["grid"], axis: Axis) => grid.shape[AXES.indexOf(axis)];
@@ -15,7 +17,9 @@ export const middlePlane = (grid: Result["grid"], axis: Axis) => Math.floor(plan
 export const coordinateOf = (grid: Result["grid"], { axis, index }: SliceQuery) =>
   grid.origin[AXES.indexOf(axis)] + index * grid.h;
 
+export const timeQuery = (t?: number): Record<string, string> => (t === undefined ? {} : { t: String(t) });
+
 export function slicePath(id: string, grid: Result["grid"], query: SliceQuery, format = "json"): string {
-  const parameters = { [query.axis]: String(coordinateOf(grid, query)), field: query.field, format };
+  const parameters = { [query.axis]: String(coordinateOf(grid, query)), field: query.field, format, ...timeQuery(query.t) };
   return `${jobPath(id)}/slice?${new URLSearchParams(parameters)}`;
 }

@@ -4,6 +4,7 @@ import { ColourBar, colourOf, rangeOf } from "./colour";
 import { number } from "./format";
 import { useAction, useLoaded } from "./hooks";
 import { coordinateOf, middlePlane, planeCount, slicePath, type SliceQuery } from "./slice-query";
+import { TimeSlider } from "./time-slider";
 import { AXES, type Range, type Result, type Slice } from "./types";
 import { Alert, Card, Choice } from "./widgets";
 
@@ -31,7 +32,14 @@ function Picture({ slice, h }: { slice: Slice; h: number }) {
   const [columns, rows] = [slice[across].length, slice[up].length];
   const [cursor, setCursor] = useState([columns >> 1, rows >> 1]);
   const [i, j] = [columns, rows].map((count, axis) => Math.min(Math.max(cursor[axis], 0), count - 1));
-  const range = useMemo(() => rangeOf(slice.values.flat()), [slice]);
+  // One plane keeps its colours from time to time, and they only widen.
+  const seen = useRef<{ plane?: string; range?: Range }>({});
+  const range = useMemo(() => {
+    const plane = `${slice.field} ${slice.at}`;
+    const before = (seen.current.plane === plane && seen.current.range) || [];
+    seen.current = { plane, range: rangeOf([...before, ...slice.values.flat()]) };
+    return seen.current.range;
+  }, [slice]);
   useEffect(() => paint(canvas.current!, slice.values, range), [slice]);
 
   const point = ({ clientX, clientY }: PointerEvent) => {
@@ -72,9 +80,17 @@ function Picture({ slice, h }: { slice: Slice; h: number }) {
   );
 }
 
-export function SliceView({ id, result: { grid, errors } }: { id: string; result: Result }) {
-  const [query, setQuery] = useState<SliceQuery>({ axis: "z", index: middlePlane(grid, "z"), field: "u" });
-  const change = (changes: Partial<SliceQuery>) => setQuery({ ...query, ...changes });
+interface SliceViewProps {
+  id: string;
+  result: Result;
+  t?: number;
+  onTime: (t: number) => void;
+}
+
+export function SliceView({ id, result: { grid, errors, times }, t, onTime }: SliceViewProps) {
+  const [plane, setPlane] = useState<SliceQuery>({ axis: "z", index: middlePlane(grid, "z"), field: "u" });
+  const query = { ...plane, t };
+  const change = (changes: Partial<SliceQuery>) => setPlane({ ...plane, ...changes });
   const path = slicePath(id, grid, query);
   const slice = useLoaded(path, (signal) => getJson<Slice>(path, signal), { delay: 15 });
   const [run, failure] = useAction();
@@ -89,6 +105,7 @@ export function SliceView({ id, result: { grid, errors } }: { id: string; result
           max={planeCount(grid, query.axis) - 1} value={query.index}
           onInput={(event) => change({ index: event.currentTarget.valueAsNumber })} />
       </div>
+      {times && times.length > 1 && t !== undefined && <TimeSlider times={times} t={t} isLoading={slice.stale} onChange={onTime} />}
       <Alert problem={slice.problem ?? failure} />
       <div aria-busy={slice.stale}>
         {slice.value && !slice.problem && <Picture key={slice.value.axis} slice={slice.value} h={grid.h} />}

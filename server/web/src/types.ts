@@ -17,6 +17,13 @@ export interface Problem {
   column?: number;
 }
 
+export interface Series {
+  t: number[];
+  integral: number[];
+  boundaries: { name: string; flux: number[] }[];
+  probes: { point: number[]; u: (number | null)[] }[];
+}
+
 export interface Result {
   grid: { N: number; h: number; origin: number[]; shape: number[] };
   unknowns: { volume: number; boundary: number };
@@ -27,6 +34,9 @@ export interface Result {
   residuals: number[];
   residual: number;
   errors?: { max: number; l2: number; rms: number };
+  error_estimate?: number;
+  times?: number[];
+  series?: Series;
   min: number;
   max: number;
   volume: number;
@@ -57,7 +67,7 @@ export interface Table {
   pinned: boolean;
 }
 
-export type Slice = { axis: Axis; at: number; field: string; values: (number | null)[][] } & Record<Axis, number[]>;
+export type Slice = { axis: Axis; at: number; t?: number; field: string; values: (number | null)[][] } & Record<Axis, number[]>;
 
 export const isActive = (job: JobDocument) => job.status === "queued" || job.status === "running";
 
