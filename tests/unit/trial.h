@@ -28,17 +28,14 @@ typedef struct {
 /* What is zero or NULL keeps the library's default, but that the error estimate is off. */
 typedef struct {
     const char *geometry, *f, *g, *exact;
-    double sigma, half_box, tolerance;
-    int n, order, max_iterations, threads;
+    const char *far_field, *initial;
+    double sigma, half_box, tolerance, accuracy, end;
+    trial_part parts[3]; /* up to the first that is all zeros */
+    int n, order, max_iterations, threads, steps;
     bae_method method;
     bae_summation summation;
     bool plain; /* no preconditioner */
     bool exterior, estimate;
-    double accuracy, end;
-    int steps;
-    const char *initial;
-    const char *far_field;
-    trial_part parts[3]; /* up to the first that is all zeros */
 } trial;
 
 /* One context for the whole test program. */
