@@ -71,7 +71,8 @@ class Schemas(unittest.TestCase):
         self.assertEqual(set(codes), set(SCHEMAS["problem.schema.json"]["properties"]["code"]["enum"]))
 
     def test_every_stage_is_listed(self) -> None:
-        stages = set(solve(BALL | {"f": "exp(x)"})["result"]["seconds"]) - {"total"} | {"queued", "done"}
+        jobs = [BALL | {"f": "exp(x)"}, BALL | {"time": {"end": 1, "steps": 4}}]
+        stages = {stage for job in jobs for stage in solve(job)["result"]["seconds"]} - {"total"} | {"queued", "done"}
         self.assertEqual(stages, set(SCHEMAS["job-document.schema.json"]["properties"]["stage"]["enum"]))
 
     def test_failed_documents_obey(self) -> None:

@@ -25,11 +25,11 @@ export function TimeSlider({ times, t, isLoading, onChange }: Props) {
     setPlaying(!isPlaying);
   };
   return (
-    <div class="row">
-      <button type="button" style={{ minWidth: "5em" }} onClick={toggle}>{isPlaying ? "Pause" : "Play"}</button>
+    <div class="row playback">
+      <button type="button" onClick={toggle}>{isPlaying ? "Pause" : "Play"}</button>
       <input type="range" aria-label="Saved time" aria-valuetext={`t = ${number(t)}`} min={0} max={last} value={index}
         onInput={(event) => onChange(times[event.currentTarget.valueAsNumber])} />
-      <small class="time" style={{ minWidth: "7em" }}>t = {number(t, 4)}</small>
+      <small class="time">t = {number(t, 4)}</small>
     </div>
   );
 }
