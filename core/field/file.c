@@ -14,6 +14,7 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "field/solution.h"
+#include "mesh/mesh.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "arrays are written as they lie in memory");
 _Static_assert(sizeof(run) == 16 && sizeof(cut) == 16 && sizeof(lattice_source) == 16,
@@ -48,6 +49,7 @@ enum {
     SECTION_SOURCES,
     SECTION_TIMES,
     SECTION_FRAMES,
+    SECTION_MESH,
     SECTIONS
 };
 
@@ -108,6 +110,8 @@ static bae_status write_solution(const bae_solution *solution, int descriptor, b
     }
     problem_record problem = {solution->sigma, solution->time, region->twice_cut_count, solution->exterior};
     const size_t cut_bytes = region->cut_count * sizeof(double);
+    section mesh;
+    mesh.bytes = mesh_block(solution->solid, &mesh.data);
     const section sections[SECTIONS] = {
         [SECTION_GRID] = {&grid, sizeof grid},
         [SECTION_LINES] = {region->line_runs, (lattice_line(&region->grid, 0, grid.size[2]) + 1) * sizeof(uint64_t)},
@@ -117,6 +121,7 @@ static bae_status write_solution(const bae_solution *solution, int descriptor, b
         [SECTION_VALUES] = {solution->values, region->node_count * sizeof(double)},
         [SECTION_PROBLEM] = {&problem, sizeof problem},
         [SECTION_GEOMETRY] = text_section(&solution->geometry),
+        [SECTION_MESH] = mesh,
         [SECTION_FAR_FIELD] = text_section(&solution->far_field),
         [SECTION_NORMALS] = {solution->normals, 3 * cut_bytes},
         [SECTION_ROBIN] = {solution->robin, solution->robin ? cut_bytes : 0},
@@ -250,7 +255,9 @@ static bae_status read_formulas(bae_solution *solution, const section sections[S
     TRY(read_formula(sections[SECTION_FAR_FIELD], scope, &solution->far_field));
     scope.is_geometry = true;
     TRY(read_formula(sections[SECTION_GEOMETRY], scope, &solution->geometry));
-    TRY(solution->geometry.tape ? shape_from_formula(solution->geometry.tape, &solution->solid) : BAE_STORAGE_FAILED);
+    TRY(solution->geometry.tape
+            ? shape_from_formula(solution->geometry.tape, &solution->solid)
+            : mesh_from_block(sections[SECTION_MESH].data, sections[SECTION_MESH].bytes, &solution->solid));
     if (!solution->exterior) {
         return BAE_OK;
     }

@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/memory.h"
+#include "mesh/mesh.h"
 #include "solve/methods.h"
 
 bae_status bae_problem_create(bae_problem **problem, bae_error *error) {
@@ -70,6 +71,14 @@ bae_status bae_problem_set_geometry(bae_problem *problem, const char *geometry, 
     shape_release(problem->solid);
     problem->geometry = phi;
     problem->solid = solid;
+    return BAE_OK;
+}
+
+bae_status bae_problem_set_mesh(bae_problem *problem, const bae_mesh *mesh, bae_error *error) {
+    (void)error;
+    formula_release(&problem->geometry);
+    shape_release(problem->solid);
+    problem->solid = shape_retain(&mesh->base);
     return BAE_OK;
 }
 

@@ -97,6 +97,21 @@ bae_status bae_wisdom_save(const char *path, bae_error *error);
 /* Load it before solving. A damaged file, or one from another build of FFTW, gives BAE_STORAGE_FAILED. */
 bae_status bae_wisdom_load(const char *path, bae_error *error);
 
+/* ---- Mesh: a shape given by its surface ---- */
+
+typedef struct bae_mesh bae_mesh;
+
+/*
+ * Reads the bytes of an STL file, binary or ASCII. The solid is what an odd number of its surfaces enclose, however
+ * the triangles face. A damaged file, or a mesh with holes, gives BAE_INVALID_JOB.
+ */
+bae_status bae_mesh_read(const void *stl, size_t bytes, bae_mesh **mesh, bae_error *error);
+/* Problems, plans and solutions that use the mesh may outlive this call. */
+void bae_mesh_destroy(bae_mesh *mesh);
+/* Without those that have two equal corners. */
+size_t bae_mesh_triangle_count(const bae_mesh *mesh);
+void bae_mesh_bounds(const bae_mesh *mesh, double low[3], double high[3]);
+
 /* ---- Problem ---- */
 
 typedef struct bae_problem bae_problem;
@@ -132,6 +147,8 @@ bae_status bae_problem_set_parameter(bae_problem *problem, const char *name, dou
 bae_status bae_problem_set_geometry(bae_problem *problem, const char *geometry, bae_error *error);
 bae_status bae_problem_set_source(bae_problem *problem, const char *f, bae_error *error);
 bae_status bae_problem_set_dirichlet(bae_problem *problem, const char *g, bae_error *error);
+/* In place of a formula for the geometry. */
+bae_status bae_problem_set_mesh(bae_problem *problem, const bae_mesh *mesh, bae_error *error);
 /* A known solution: gives error norms, and any f or g that is not set. */
 bae_status bae_problem_set_exact(bae_problem *problem, const char *exact, bae_error *error);
 
