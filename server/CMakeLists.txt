@@ -1,5 +1,5 @@
 # The `bae` program. All of it but main() is a library, so that tests can link it.
-pkg_check_modules(SERVER_LIBRARIES REQUIRED IMPORTED_TARGET libmicrohttpd libcjson sqlite3 libpng)
+pkg_check_modules(SERVER_LIBRARIES REQUIRED IMPORTED_TARGET libmicrohttpd libcjson sqlite3 libpng nettle)
 
 # One level only, which keeps out web/node_modules.
 file(GLOB sources CONFIGURE_DEPENDS *.c */*.c)

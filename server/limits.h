@@ -8,6 +8,10 @@
 enum {
     /* A job is a few formulas. Generated ones, such as a packing of spheres, reach some hundreds of kilobytes. */
     LIMIT_JOB_BYTES = 4 * 1024 * 1024,
+    /* An upload is held in memory. This is five million triangles in binary STL, or one million in ASCII. */
+    LIMIT_MESH_BYTES = 256 * 1024 * 1024,
+    /* The file of `bae solve`: the library's limit on triangles, in binary STL. */
+    LIMIT_MESH_FILE_BYTES = 1024 * 1024 * 1024,
     /* A job nests three deep. The readers recurse, so depth is what bounds their stack. */
     LIMIT_JSON_DEPTH = 32,
     /* cJSON copies a number into 64 bytes. A double needs 24 characters. */

@@ -1,10 +1,14 @@
-/* The normal of the triangle at a point, turned outwards by parity. On an edge or a vertex, the mean of the faces'. */
+/*
+ * The normal of the triangle at a point, turned outwards by parity. On an edge or a vertex one of its faces is taken:
+ * a condition holds up to the rim of each face, but does not hold for the mean of their normals.
+ */
 #include <float.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "mesh/mesh.h"
 
-enum { BATCH = 256, MOST_FACES = 16 };
+enum { BATCH = 256 };
 
 /* In quanta: how far rounding takes a point from its triangle, and the least height that gives one a direction. */
 enum { ROUNDING = 8, SLIVER = 64 };
@@ -13,8 +17,8 @@ typedef struct {
     const bae_mesh *mesh;
     mesh_point point;
     double reach;
-    int count;
-    double faces[MOST_FACES][3];
+    bool found;
+    double normal[3];
 } neighbourhood;
 
 static double dot(const double a[3], const double b[3]) {
@@ -52,7 +56,7 @@ static void consider(void *user, size_t triangle, const mesh_point corners[3]) {
     }
     cross(edges[0], edges[1], normal);
     double area = sqrt(dot(normal, normal));
-    if (near->count == MOST_FACES || area <= SLIVER * fmax(lengths[0], fmax(lengths[1], lengths[2])) ||
+    if (near->found || area <= SLIVER * fmax(lengths[0], fmax(lengths[1], lengths[2])) ||
         fabs(dot(normal, offsets[0])) > near->reach * area) {
         return;
     }
@@ -63,16 +67,11 @@ static void consider(void *user, size_t triangle, const mesh_point corners[3]) {
             return;
         }
     }
-    for (int face = 0; face < near->count; face++) {
-        if (fabs(dot(normal, near->faces[face])) > (1 - 1e-12) * area) {
-            return;
-        }
-    }
     double scale = (points_inwards(near->mesh, corners, normal) ? -1 : 1) / area;
     for (int axis = 0; axis < 3; axis++) {
-        near->faces[near->count][axis] = scale * normal[axis];
+        near->normal[axis] = scale * normal[axis];
     }
-    near->count++;
+    near->found = true;
 }
 
 static bool find_normal(const bae_mesh *mesh, const double position[3], double h, double normal[3]) {
@@ -82,7 +81,7 @@ static bool find_normal(const bae_mesh *mesh, const double position[3], double h
         near.point.at[axis] = mesh_round(mesh->header, axis, position[axis]);
         near.reach += 2 * DBL_EPSILON * fabs(position[axis]) / quantum;
     }
-    while (near.count == 0 && near.reach < fmin(h / quantum, MESH_SPAN)) {
+    while (!near.found && near.reach < fmin(h / quantum, MESH_SPAN)) {
         mesh_point low = near.point, high = near.point;
         for (int axis = 0; axis < 3; axis++) {
             low.at[axis] -= (int64_t)near.reach;
@@ -91,15 +90,8 @@ static bool find_normal(const bae_mesh *mesh, const double position[3], double h
         mesh_visit(mesh, low, high, consider, &near);
         near.reach *= 16;
     }
-    double sum[3] = {0};
-    for (int at = 0; at < 3 * near.count; at++) {
-        sum[at % 3] += near.faces[at / 3][at % 3];
-    }
-    double length = sqrt(dot(sum, sum));
-    for (int axis = 0; axis < 3; axis++) {
-        normal[axis] = length > 1e-6 ? sum[axis] / length : near.faces[0][axis];
-    }
-    return near.count > 0;
+    memcpy(normal, near.normal, sizeof near.normal);
+    return near.found;
 }
 
 typedef struct {

@@ -138,7 +138,8 @@ static bool read_file(const char *path, text *content, fault *why) {
 
 static bool load_job(const char *path, job_request *request, fault *why) {
     text content = {0};
-    bool ok = read_file(path, &content, why) && job_request_read(content.data, content.length, request, why);
+    bool ok = read_file(path, &content, why) &&
+              job_request_read_from(content.data, content.length, (mesh_source){.job_path = path}, request, why);
     text_release(&content);
     return ok;
 }

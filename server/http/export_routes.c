@@ -58,9 +58,9 @@ static bool trace_shape(const bae_problem *problem, bae_surface **surface, fault
 bool handle_preview(http_exchange *exchange, fault *why) {
     job_request request;
     bae_surface *surface = NULL;
-    bool traced =
-        job_request_read(exchange->body.data ? exchange->body.data : "", exchange->body.length, &request, why) &&
-        trace_shape(request.problem, &surface, why);
+    bool traced = job_request_read_from(exchange->body.data ? exchange->body.data : "", exchange->body.length,
+                                        (mesh_source){.data_path = store_path(exchange->store)}, &request, why) &&
+                  trace_shape(request.problem, &surface, why);
     job_request_release(&request);
     return traced && reply_encoded(exchange, BINARY, NULL, surface_encode(surface, why), why);
 }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "http/query.h"
+#include "limits.h"
 
 static const http_route ROUTES[] = {
     {"GET", "/", handle_index, ROUTE_QUICK, {NULL}},
@@ -26,6 +27,7 @@ static const http_route ROUTES[] = {
     {"GET", "/v1/jobs/{id}/solution.npy", handle_solution_npy, ROUTE_OFFLOADED, {"field", "t"}},
     {"GET", "/v1/jobs/{id}/surface.vtp", handle_surface, ROUTE_OFFLOADED, {"t"}},
     {"POST", "/v1/preview", handle_preview, ROUTE_OFFLOADED, {NULL}},
+    {"POST", "/v1/meshes", handle_mesh, ROUTE_OFFLOADED, {NULL}},
     {"GET", "/v1/tables", handle_tables, ROUTE_OFFLOADED, {NULL}},
     {"POST", "/v1/tables", handle_warm, ROUTE_OFFLOADED, {NULL}},
     {"GET", "/v1/lgf", handle_lgf, ROUTE_OFFLOADED, {"i", "j", "k", "s"}},
@@ -55,6 +57,10 @@ static bool path_matches(const char *pattern, const char *path, path_segment *id
         }
     }
     return *path == '\0' || strcmp(path, "/") == 0;
+}
+
+size_t route_body_limit(const http_route *route) {
+    return route && route->handle == handle_mesh ? LIMIT_MESH_BYTES : LIMIT_JOB_BYTES;
 }
 
 bool route_is_public(const char *path) {

@@ -19,6 +19,8 @@ typedef struct {
 
 /* Finds the route, fills in the job id and checks the query's names. On NULL, the refusal is the exchange's reply. */
 const http_route *route_find(http_exchange *exchange, const char *method, const char *path);
+/* In bytes. The route may be NULL. */
+size_t route_body_limit(const http_route *route);
 /* Whether the path is served without the token. */
 bool route_is_public(const char *path);
 
@@ -32,6 +34,8 @@ http_handler handle_metrics;
 http_handler handle_slice, handle_slices;
 /* export_routes.c */
 http_handler handle_solution_vti, handle_solution_npy, handle_surface, handle_preview;
+/* mesh_routes.c */
+http_handler handle_mesh;
 /* probe_routes.c */
 http_handler handle_probe;
 /* table_routes.c */

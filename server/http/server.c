@@ -69,7 +69,8 @@ static void refuse(http_request *request, const fault *why) {
 
 static void refuse_large_body(http_request *request) {
     fault why;
-    fault_set(&why, FAULT_BODY_TOO_LARGE, "The request body is larger than the limit of %d bytes.", LIMIT_JOB_BYTES);
+    fault_set(&why, FAULT_BODY_TOO_LARGE, "The request body is larger than the limit of %zu bytes.",
+              route_body_limit(request->route));
     refuse(request, &why);
 }
 
@@ -151,7 +152,7 @@ static enum MHD_Result check_announced_length(const http_server *server, http_re
     struct MHD_Connection *connection = request->exchange.connection;
     const char *header = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_CONTENT_LENGTH);
     unsigned long long length = header ? strtoull(header, NULL, 10) : 0;
-    if (length <= LIMIT_JOB_BYTES) {
+    if (length <= route_body_limit(request->route)) {
         return MHD_YES;
     }
     if (request->route) {
@@ -164,7 +165,7 @@ static enum MHD_Result check_announced_length(const http_server *server, http_re
 /* A reply queued in the middle of an upload is lost, so the body of a refused request is read and dropped. */
 static enum MHD_Result receive(http_request *request, const char *bytes, size_t length) {
     request->received += length;
-    if (request->route && request->received > LIMIT_JOB_BYTES) {
+    if (request->route && request->received > route_body_limit(request->route)) {
         refuse_large_body(request);
     }
     if (request->route) {
@@ -175,7 +176,7 @@ static enum MHD_Result receive(http_request *request, const char *bytes, size_t 
         fault_out_of_memory(&why);
         refuse(request, &why);
     }
-    return request->received <= LIMIT_DRAIN_BYTES ? MHD_YES : MHD_NO;
+    return request->route || request->received <= LIMIT_DRAIN_BYTES ? MHD_YES : MHD_NO;
 }
 
 /* ---- Answering ---- */

@@ -70,6 +70,11 @@ static bool read_expression(const field *row, const cJSON *value, bae_problem *p
     return expression && accepted(row->expression(problem, expression, &error), &error, why);
 }
 
+/* An object names a mesh, which job_geometry_read has set. */
+static bool read_geometry(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    return cJSON_IsObject(value) || read_expression(row, value, problem, why);
+}
+
 static bool read_term(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
     char digits[DECIMAL_SIZE];
     const char *expression = expression_text(row, value, digits, why);
@@ -332,7 +337,7 @@ static const field time_fields[TABLE_ROWS] = {
 static const field job_fields[TABLE_ROWS] = {
     {"params", .read = read_params},
     {"time", read_time, .members = time_fields},
-    {"geometry", read_expression, .expression = bae_problem_set_geometry},
+    {"geometry", read_geometry, .expression = bae_problem_set_geometry},
     {"f", read_expression, .expression = bae_problem_set_source},
     {"g", read_expression, .expression = bae_problem_set_dirichlet},
     {"exact", read_expression, .expression = bae_problem_set_exact},

@@ -330,7 +330,7 @@ void queue_listen(job_queue *queue, job_end_listener *listener, void *user) {
 
 bool queue_submit(job_queue *queue, const char *job, size_t length, const char *key, char id[JOB_ID_SIZE], fault *why) {
     job_request request;
-    bool ok = job_request_read(job, length, &request, why) &&
+    bool ok = job_request_read_from(job, length, (mesh_source){.data_path = store_path(queue->store)}, &request, why) &&
               (job_id_create(id) || fault_set(why, FAULT_INTERNAL, "The system gave no random bytes for a job id.")) &&
               store_add(queue->store, id, request.json, key, why);
     job_request_release(&request);

@@ -3,6 +3,7 @@
 
 #include "formats/json_read.h"
 #include "jobs/fields.h"
+#include "jobs/geometry.h"
 #include "limits.h"
 
 #include <fnmatch.h>
@@ -43,7 +44,7 @@ static void add_hint(const char *bytes, size_t length, fault *why) {
     }
 }
 
-static bool read_tree(const cJSON *tree, job_request *request, fault *why) {
+static bool read_tree(const cJSON *tree, mesh_source meshes, job_request *request, fault *why) {
     text compact = {0};
     json_write_tree(&compact, NULL, tree);
     request->json = text_take(&compact);
@@ -55,7 +56,7 @@ static bool read_tree(const cJSON *tree, job_request *request, fault *why) {
     if (bae_problem_create(&problem, &error) != BAE_OK) {
         return fault_from_error(why, &error);
     }
-    if (!job_fields_read(tree, problem, why)) {
+    if (!job_geometry_read(tree, meshes, problem, why) || !job_fields_read(tree, problem, why)) {
         bae_problem_destroy(problem);
         return false;
     }
@@ -64,6 +65,10 @@ static bool read_tree(const cJSON *tree, job_request *request, fault *why) {
 }
 
 bool job_request_read(const char *bytes, size_t length, job_request *request, fault *why) {
+    return job_request_read_from(bytes, length, (mesh_source){0}, request, why);
+}
+
+bool job_request_read_from(const char *bytes, size_t length, mesh_source meshes, job_request *request, fault *why) {
     *request = (job_request){0};
     if (length > LIMIT_JOB_BYTES) {
         return fault_set(why, FAULT_BODY_TOO_LARGE, "The job is longer than the limit of %d bytes.", LIMIT_JOB_BYTES);
@@ -73,7 +78,7 @@ bool job_request_read(const char *bytes, size_t length, job_request *request, fa
         add_hint(bytes, length, why);
         return false;
     }
-    bool ok = read_tree(tree, request, why);
+    bool ok = read_tree(tree, meshes, request, why);
     cJSON_Delete(tree);
     return ok;
 }

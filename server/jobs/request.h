@@ -10,7 +10,15 @@ typedef struct {
     bae_problem *problem; /* NULL if the job is invalid */
 } job_request;
 
+/* Where a job's mesh may come from. What is NULL is refused. */
+typedef struct {
+    const char *data_path; /* the daemon's data folder, for {"mesh": ID} */
+    const char *job_path;  /* the job's own file, for {"file": PATH}; never set for a job that came over HTTP */
+} mesh_source;
+
 /* Reads and checks a job. On false, `why` says what is wrong. Release the request either way. */
+bool job_request_read_from(const char *bytes, size_t length, mesh_source meshes, job_request *request, fault *why);
+/* With no source of meshes. */
 bool job_request_read(const char *bytes, size_t length, job_request *request, fault *why);
 void job_request_release(job_request *request);
 

@@ -59,9 +59,11 @@ static bool admit_and_solve(bae_context *context, const claimed_job *job, const 
     return status == BAE_OK || fault_from_error(&run->why, &error);
 }
 
-static bool solve(bae_context *context, const claimed_job *job, job_watch *watch, run_rules rules, job_run *run) {
+static bool solve(bae_context *context, const job_store *store, const claimed_job *job, job_watch *watch,
+                  run_rules rules, job_run *run) {
     job_request request;
-    bool ok = job_request_read(job->job, strlen(job->job), &request, &run->why) &&
+    bool ok = job_request_read_from(job->job, strlen(job->job), (mesh_source){.data_path = store_path(store)}, &request,
+                                    &run->why) &&
               admit_and_solve(context, job, request.problem, watch, rules, run);
     job_request_release(&request);
     return ok;
@@ -75,7 +77,7 @@ static bool save(job_store *store, const char *id, job_run *run) {
 void runner_run(bae_context *context, job_store *store, const claimed_job *job, job_watch *watch, run_rules rules,
                 job_run *run) {
     *run = (job_run){0};
-    bool solved = solve(context, job, watch, rules, run);
+    bool solved = solve(context, store, job, watch, rules, run);
     if (atomic_load(&watch->stop)) {
         run->outcome.status = JOB_CANCELLED;
     } else if (run->must_wait) {

@@ -90,6 +90,7 @@ class OpenApi(unittest.TestCase):
         for export in "slice?format=npy", "slice?format=png", "solution.vti", "solution.npy", "surface.vtp":
             self.call("GET", f"{links['self']}/{export}", 200)
         self.call("POST", "/v1/preview", 200, BALL)
+        self.call("POST", "/v1/meshes", 201, (ROOT / "examples/stl/spacer.stl").read_bytes())
         self.call("GET", "/metrics", 200)
         self.headers = {"Accept": "text/html"}
         for url in "/", "/dashboard.js", "/dashboard.css":
