@@ -144,6 +144,23 @@ describe("the dashboard", () => {
     assert.deepEqual(errors, []);
   });
 
+  it("takes an STL file as the shape, and says why it refuses another", async (test) => {
+    const daemon = await startDaemon(test);
+    const { page, errors } = await openPage(test, browser, daemon.url, ["422"]);
+    const stl = readFileSync(new URL("../../examples/stl/spacer.stl", import.meta.url));
+    const choose = (buffer) => page.locator('input[type="file"]').setInputFiles({ name: "part.stl", mimeType: "model/stl", buffer });
+    await choose(stl.subarray(0, 1000));
+    await page.getByRole("alert").getByText("cut short").waitFor();
+    await choose(stl);
+    await page.getByText("part.stl: 768 triangles").waitFor();
+    await page.locator(".extent").getByText(/z \S+ … 20/).waitFor();
+    assert.equal(await overflowOf(page, "compose-mesh"), 0);
+    await field(page, "N").fill("31");
+    await button(page, "Run").click();
+    await readout(page);
+    assert.deepEqual(errors, []);
+  });
+
   it("plays the saved times of a job, and plots its series", async (test) => {
     const daemon = await startDaemon(test);
     // u = 6t + r², which any scheme gets right.

@@ -1,5 +1,6 @@
 // The form edits single members of a job, and leaves all others as they are.
 import { useRef } from "preact/hooks";
+import { MeshUpload } from "./mesh-upload";
 import { isObject, type Job, type Problem } from "./types";
 
 interface Member {
@@ -7,14 +8,14 @@ interface Member {
   label: string;
   /** Shown while the member is left out. */
   hint?: string;
-  kind?: "text" | "json";
+  kind?: "text" | "json" | "shape";
   options?: string[];
   size?: "full" | "half";
 }
 
 const SHAPE: Member[] = [
   { key: "name", label: "Name", kind: "text", size: "full" },
-  { key: "geometry", label: "Geometry", hint: "x^2 + y^2 + z^2 < 1", size: "full" },
+  { key: "geometry", label: "Geometry", kind: "shape", hint: "x^2 + y^2 + z^2 < 1", size: "full" },
   { key: "params", label: "Parameters", kind: "json", hint: '{"r": 0.5}', size: "full" },
   { key: "domain", label: "Domain", options: ["interior", "exterior"] },
   { key: "N", label: "N", hint: "63" },
@@ -49,7 +50,8 @@ const shown = (value: unknown) => (value == null ? "" : typeof value === "string
 function valueOf(text: string, kind: Member["kind"]): unknown {
   if (text.trim() === "") return undefined;
   if (kind === "text") return text;
-  if (kind !== "json") return String(Number(text)) === text && Number.isFinite(Number(text)) ? Number(text) : text;
+  const isJson = kind === "json" || (kind === "shape" && text.trimStart().startsWith("{"));
+  if (!isJson) return String(Number(text)) === text && Number.isFinite(Number(text)) ? Number(text) : text;
   try {
     return JSON.parse(text);
   } catch {
@@ -135,6 +137,7 @@ export function JobForm({ job, problem, onChange }: { job: Job; problem?: Proble
   return (
     <>
       <Fields members={SHAPE} {...editing} />
+      <MeshUpload onStored={(mesh) => onChange({ ...job, geometry: { mesh }, box: undefined })} />
       <h3>−Δu + σu = f</h3>
       <Fields members={DATA} {...editing} />
       <h3>Boundary conditions</h3>
