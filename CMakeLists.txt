@@ -30,6 +30,7 @@ find_package(Threads REQUIRED)
 
 add_subdirectory(core)
 add_subdirectory(server)
+add_subdirectory(deploy/package)
 if(BAE_TESTS)
   enable_testing()
   add_subdirectory(examples)

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(consumer LANGUAGES C)
+find_package(bae 0.1 REQUIRED)
+add_executable(pellet pellet.c)
+target_link_libraries(pellet PRIVATE bae::bae m)
