@@ -99,7 +99,24 @@ bae_status bae_plan_create(bae_context *context, const bae_problem *problem, con
                            bae_plan **plan, bae_error *error) {
     task call;
     task_start(&call, monitor, error);
-    return error_finish(error, plan_create(context, problem, NULL, &call, 1, plan));
+    bae_status status = plan_create(context, problem, NULL, &call, 1, plan);
+    if (status == BAE_OK) {
+        task_end_stage(&call);
+        (*plan)->notes = call.notes;
+    }
+    return error_finish(error, status);
+}
+
+size_t bae_plan_timings(const bae_plan *plan, const bae_timing **timings) {
+    *timings = plan->notes.timings;
+    return plan->notes.timing_count;
+}
+
+bool bae_problem_shares_plan(const bae_problem *a, const bae_problem *b) {
+    const settings first = problem_settings(a), second = problem_settings(b);
+    return a->accuracy == 0 && b->accuracy == 0 && a->saved_count == b->saved_count &&
+           shape_equal(a->solid, b->solid) && settings_equal(&first, &second) &&
+           part_layout_matches(&(part_layout){a->parts, a->part_count}, b);
 }
 
 void bae_plan_destroy(bae_plan *plan) {

@@ -242,6 +242,8 @@ typedef struct bae_solution bae_solution;
 bae_status bae_plan_create(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,
                            bae_plan **plan, bae_error *error);
 void bae_plan_destroy(bae_plan *plan);
+/* Whether a plan for `a` serves `b` too, in the same memory. Never for a problem with an accuracy in place of N. */
+bool bae_problem_shares_plan(const bae_problem *a, const bae_problem *b);
 
 /* Solves for the data and tolerance of `problem`, which must otherwise equal the one that was planned. */
 bae_status bae_plan_execute(const bae_plan *plan, const bae_problem *problem, const bae_monitor *monitor,
@@ -272,6 +274,9 @@ typedef struct {
     const char *stage; /* as in bae_progress */
     double seconds;
 } bae_timing;
+
+/* What making the plan took, which its solutions' reports leave out. Gives the count; `*timings` is the plan's. */
+size_t bae_plan_timings(const bae_plan *plan, const bae_timing **timings);
 
 typedef struct {
     const char *name;
