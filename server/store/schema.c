@@ -33,6 +33,27 @@ static const char *const MIGRATIONS[] = {
     " iteration INTEGER NOT NULL,"
     " residual REAL,"
     " PRIMARY KEY (job, iteration)) WITHOUT ROWID;",
+    /* 2. `job` has no foreign key: a deleted job keeps its row in a sweep, and in Slurm until it is stopped there. */
+    "CREATE TABLE sweeps ("
+    " sequence INTEGER PRIMARY KEY AUTOINCREMENT,"
+    " id TEXT NOT NULL UNIQUE,"
+    " created INTEGER NOT NULL, cancelled INTEGER,"
+    " idempotency_key TEXT, name TEXT, request TEXT NOT NULL);"
+    "CREATE UNIQUE INDEX sweeps_by_key ON sweeps (idempotency_key) WHERE idempotency_key IS NOT NULL;"
+    "CREATE TABLE sweep_jobs ("
+    " sweep INTEGER NOT NULL REFERENCES sweeps (sequence) ON DELETE CASCADE,"
+    " position INTEGER NOT NULL,"
+    " job TEXT NOT NULL UNIQUE,"
+    " PRIMARY KEY (sweep, position)) WITHOUT ROWID;"
+    "CREATE TABLE slurm_jobs ("
+    " sequence INTEGER PRIMARY KEY,"
+    " job TEXT NOT NULL UNIQUE,"
+    " phase TEXT NOT NULL,"
+    " bytes INTEGER NOT NULL, seconds REAL NOT NULL,"
+    " folder TEXT, slurm_id INTEGER, node TEXT, reason TEXT, verdict TEXT);"
+    "CREATE INDEX slurm_jobs_by_phase ON slurm_jobs (phase, sequence);"
+    "CREATE TRIGGER slurm_job_deleted AFTER DELETE ON jobs BEGIN"
+    " DELETE FROM slurm_jobs WHERE sequence = old.sequence AND phase IN ('placed', 'closed'); END;",
 };
 
 enum { LATEST_VERSION = sizeof MIGRATIONS / sizeof MIGRATIONS[0] };
