@@ -230,7 +230,7 @@ static int run(const solve_options *options) {
         document.started = job_time_now();
         solution = solve(request.problem, options->threads, &watch, &why);
     }
-    char *result = solution ? job_result_json(solution) : NULL;
+    char *result = solution ? job_result_json(solution, (plan_use){0}) : NULL;
     if (solution && !result) {
         fault_out_of_memory(&why);
     }

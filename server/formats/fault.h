@@ -21,6 +21,7 @@
     X(FAULT_NOT_READY, "not-ready", 409, "The job has not finished")                                                   \
     X(FAULT_KEY_REUSED, "key-reused", 422, "The idempotency key belongs to another job")                               \
     X(FAULT_CRASHED, "crashed", 500, "The daemon crashed while it ran the job")                                        \
+    X(FAULT_SLURM_FAILED, "slurm-failed", 502, "Slurm did not run the job to its end")                                 \
     X(FAULT_GONE, "gone", 410, "The solution is no longer stored")                                                     \
     X(FAULT_QUEUE_FULL, "queue-full", 429, "The queue is full")                                                        \
     X(FAULT_UNAVAILABLE, "unavailable", 503, "The server cannot take the request now")                                 \

@@ -99,6 +99,12 @@ void job_document_write(text *out, const job_document *document) {
     if (document->error) {
         json_write_raw(out, "error", document->error);
     }
+    if (document->sweep) {
+        json_write_string(out, "sweep", document->sweep);
+    }
+    if (document->slurm) {
+        json_write_raw(out, "slurm", document->slurm);
+    }
     if (document->links) {
         write_links(out, document->id);
     }

@@ -33,7 +33,9 @@ typedef struct {
     const char *result, *error;         /* JSON texts; NULL is left out */
     const double *residuals;            /* so far; written as `residuals` if there are some and no result */
     size_t residual_count;
-    bool links; /* to the daemon's routes for this job */
+    const char *sweep; /* its id; NULL is left out */
+    const char *slurm; /* JSON text; NULL is left out */
+    bool links;        /* to the daemon's routes for this job */
 } job_document;
 
 /* Writes the document as json_write.h does: on its own, or as the next element of an open array. */

@@ -1,68 +1,55 @@
 /*
- * The queue is the database: a worker claims the oldest queued row, so a restart has nothing to rebuild. Cancelling
- * and removing are stored first and tell the worker afterwards, so they take effect at once, whatever it is doing.
- * A claimed job whose estimate is not admitted goes back to `queued`, and is claimed again when its turn comes.
- *
- * `lock` is never held across a write to the store, and is taken before the store's locks and a watch's.
+ * The queue is the database, so a restart has nothing to rebuild. Cancelling and removing are stored first and tell the
+ * worker afterwards, so they take effect at once, whatever it is doing.
  */
 #include "jobs/queue.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "clock.h"
-#include "jobs/admission.h"
-#include "jobs/cores.h"
 #include "jobs/machine.h"
+#include "jobs/queue_state.h"
 #include "jobs/request.h"
-#include "jobs/runner.h"
 #include "limits.h"
 #include "log.h"
 
-/* How long a worker rests after the store fails, as on a full disk. */
-static const double RETRY_SECONDS = 1;
+/* These three need the lock. The first gives the link that holds the job, or the NULL at the end of the list. */
+static remote_job **find_remote(job_queue *queue, const char *id) {
+    remote_job **link = &queue->remote;
+    while (*link && strcmp((*link)->id, id) != 0) {
+        link = &(*link)->next;
+    }
+    return link;
+}
 
-typedef struct {
-    job_queue *queue;
-    pthread_t thread;
-    char job_id[JOB_ID_SIZE]; /* empty when idle; guarded by the queue's lock */
-    job_watch watch;
-} worker;
+static void drop_remote(remote_job **link) {
+    remote_job *job = *link;
+    if (job) {
+        *link = job->next;
+        watch_release(&job->watch);
+        free(job);
+    }
+}
 
-struct job_queue {
-    job_store *store;
-    bae_context *context;
-    int threads, cores;
-    double job_seconds;
-    bool estimates;       /* a lone worker has all the memory, and needs none */
-    pthread_mutex_t lock; /* guards all below */
-    pthread_cond_t arrived, stopped;
-    uint64_t arrivals; /* counts submissions, so that none slips in between an empty claim and the sleep after it */
-    admission memory;
-    int running;
-    bool stopping;
-    job_end_listener *listener;
-    void *listener_user;
-    int worker_count;
-    worker workers[];
-};
-
-/* Needs the lock. */
 static job_watch *find_watch(job_queue *queue, const char *id) {
     for (int i = 0; i < queue->worker_count; i++) {
         if (strcmp(queue->workers[i].job_id, id) == 0) {
             return &queue->workers[i].watch;
         }
     }
-    return NULL;
+    remote_job *remote = *find_remote(queue, id);
+    return remote ? &remote->watch : NULL;
 }
 
-/* Stops the job's worker, if it has one, and tells the listener. */
-static void announce_end(job_queue *queue, const char *id) {
+void queue_announce_end(job_queue *queue, const char *id) {
     pthread_mutex_lock(&queue->lock);
     job_watch *watch = find_watch(queue, id);
     if (watch) {
         atomic_store(&watch->stop, true);
+    }
+    drop_remote(find_remote(queue, id));
+    if (queue->tell_dispatcher) {
+        queue->tell_dispatcher(queue->dispatcher);
     }
     admission_withdraw(&queue->memory, id);
     if (queue->memory.tickets) {
@@ -74,184 +61,44 @@ static void announce_end(job_queue *queue, const char *id) {
     pthread_mutex_unlock(&queue->lock);
 }
 
-/* ---- Workers ---- */
-
-/* False if the queue is stopping. */
-static bool rest_after(job_queue *queue, const fault *why) {
-    log_error("%s Trying again.", why->detail);
-    pthread_mutex_lock(&queue->lock);
-    if (!queue->stopping) {
-        clock_wait_until(&queue->stopped, &queue->lock, clock_steady_seconds() + RETRY_SECONDS);
-    }
-    bool carry_on = !queue->stopping;
-    pthread_mutex_unlock(&queue->lock);
-    return carry_on;
-}
-
-/* Sleeps until there is a job: one that has waited and is now `admitted`, or else a new one. False on stopping. */
-static bool claim_next(job_queue *queue, claimed_job *job, bool *admitted) {
-    uint64_t seen = UINT64_MAX; /* the arrivals before the last claim that found nothing new */
-    pthread_mutex_lock(&queue->lock);
-    while (!queue->stopping) {
-        char id[JOB_ID_SIZE];
-        *admitted = admission_next(&queue->memory, id);
-        uint64_t arrivals = queue->arrivals;
-        if (!*admitted && arrivals == seen) {
-            pthread_cond_wait(&queue->arrived, &queue->lock);
-            continue;
-        }
-        if (*admitted) {
-            /* Another may fit too, or this worker may have been woken for a new job. */
-            pthread_cond_signal(&queue->arrived);
-        }
-        pthread_mutex_unlock(&queue->lock);
-        fault why;
-        while (!store_claim(queue->store, *admitted ? id : NULL, job, &why) && rest_after(queue, &why)) {
-            /* The store may recover. */
-        }
-        if (job->job) {
-            return true;
-        }
-        pthread_mutex_lock(&queue->lock);
-        if (*admitted) {
-            admission_leave(&queue->memory, id);
-        } else {
-            seen = arrivals;
-        }
-    }
-    pthread_mutex_unlock(&queue->lock);
-    return false;
-}
-
-/* Needs the lock. Each job takes up its new share at its next parallel loop. */
-static void share_cores(job_queue *queue) {
-    for (int i = 0, rank = 0; i < queue->worker_count; i++) {
-        if (queue->workers[i].job_id[0] != '\0') {
-            int share = queue->threads > 0 ? queue->threads : cores_share(queue->cores, queue->running, rank++);
-            atomic_store(&queue->workers[i].watch.threads, share);
-        }
-    }
-}
-
-/* Shows the job as this worker's, and gives the most threads that it may ever use. */
-static int take_on(worker *self, const char *id) {
-    job_queue *queue = self->queue;
-    pthread_mutex_lock(&queue->lock);
-    memcpy(self->job_id, id, JOB_ID_SIZE);
-    watch_reset(&self->watch);
-    /* A cancel that came between the claim and here found no worker to tell. */
-    job_status status;
-    fault why;
-    bool has_ended =
-        store_status(queue->store, id, &status, &why) ? status != JOB_RUNNING : why.kind == FAULT_NOT_FOUND;
-    atomic_store(&self->watch.stop, has_ended || queue->stopping);
-    queue->running++;
-    share_cores(queue);
-    pthread_mutex_unlock(&queue->lock);
-    return queue->threads > 0 ? queue->threads : queue->cores;
-}
-
-static bool ask_for_memory(void *user, const claimed_job *job, size_t bytes) {
-    job_queue *queue = user;
-    admission_answer answer;
-    fault why;
-    fault_out_of_memory(&why);
-    do {
-        pthread_mutex_lock(&queue->lock);
-        answer = admission_ask(&queue->memory, job->id, job->sequence, bytes);
-        pthread_mutex_unlock(&queue->lock);
-    } while (answer == ADMISSION_OUT_OF_MEMORY && rest_after(queue, &why));
-    return answer == ADMISSION_GRANTED;
-}
-
-static void put_back(job_queue *queue, const char *id) {
-    fault why;
-    while (!store_put_back(queue->store, id, &why)) {
-        if (!rest_after(queue, &why)) {
-            return;
-        }
-    }
-    log_info("job %s waits for memory", id);
-}
-
-/* The job gives up its memory, or begins to wait for some. This worker is the next to see what may start then. */
-static void become_idle(worker *self, bool job_waits) {
-    pthread_mutex_lock(&self->queue->lock);
-    if (job_waits && !atomic_load(&self->watch.stop)) {
-        admission_wait(&self->queue->memory, self->job_id);
-    } else {
-        admission_leave(&self->queue->memory, self->job_id);
-    }
-    self->job_id[0] = '\0';
-    self->queue->running--;
-    share_cores(self->queue);
-    pthread_mutex_unlock(&self->queue->lock);
-}
-
-static void record_outcome(job_queue *queue, const char *id, const job_run *run) {
+bool queue_end(job_queue *queue, const char *id, const job_outcome *outcome, fault *why) {
     bool ended = false;
-    fault why;
-    while (!store_end(queue->store, id, &run->outcome, &ended, &why)) {
-        if (!rest_after(queue, &why)) {
-            return;
-        }
+    if (!store_end(queue->store, id, outcome, &ended, why)) {
+        return false;
     }
     if (!ended) {
-        return;
+        return true;
     }
-    announce_end(queue, id);
-    if (run->outcome.status == JOB_SUCCEEDED) {
-        log_info("job %s succeeded in %.3f s", id, run->outcome.report->seconds);
+    queue_announce_end(queue, id);
+    if (outcome->status == JOB_SUCCEEDED) {
+        log_info("job %s succeeded in %.3f s", id, outcome->report->seconds);
+    } else if (outcome->status == JOB_FAILED) {
+        log_info("job %s failed: %s: %s", id, fault_code(outcome->cause), outcome->cause->detail);
     } else {
-        log_info("job %s failed: %s: %s", id, fault_code(&run->why), run->why.detail);
+        log_info("job %s cancelled", id);
     }
+    return true;
 }
 
-static void *work(void *user) {
-    worker *self = user;
-    job_queue *queue = self->queue;
-    claimed_job job;
-    bool admitted = false;
-    while (claim_next(queue, &job, &admitted)) {
-        run_rules rules = {.threads = take_on(self, job.id),
-                           .seconds = queue->job_seconds,
-                           .admit = queue->estimates && !admitted ? ask_for_memory : NULL,
-                           .user = queue};
-        job_run run;
-        runner_run(queue->context, queue->store, &job, &self->watch, rules, &run);
-        /* Whoever stopped a job has recorded that, or will queue it again. */
-        if (run.outcome.status == JOB_QUEUED) {
-            put_back(queue, job.id);
-        } else if (run.outcome.status != JOB_CANCELLED) {
-            record_outcome(queue, job.id, &run);
-        }
-        bool job_waits = run.outcome.status == JOB_QUEUED;
-        runner_release(&run);
-        become_idle(self, job_waits);
-        free(job.job);
-    }
-    return NULL;
+bool queue_end_early(job_queue *queue, const char *id, const fault *cause, fault *why) {
+    char *error = cause ? fault_json(cause) : NULL;
+    pthread_mutex_lock(&queue->lock);
+    job_watch *watch = find_watch(queue, id);
+    watch_snapshot so_far = watch ? watch_take_snapshot(watch) : (watch_snapshot){0};
+    pthread_mutex_unlock(&queue->lock);
+    job_outcome outcome = {.status = cause ? JOB_FAILED : JOB_CANCELLED,
+                           .progress = so_far.progress,
+                           .error = error,
+                           .cause = cause,
+                           .residuals = so_far.residuals,
+                           .residual_count = so_far.residual_count};
+    bool ok = cause && !error ? fault_out_of_memory(why) : queue_end(queue, id, &outcome, why);
+    free(so_far.residuals);
+    free(error);
+    return ok;
 }
 
 /* ---- Starting and stopping ---- */
-
-static bool start_workers(job_queue *queue, int count, fault *why) {
-    int failure = 0;
-    pthread_mutex_lock(&queue->lock);
-    while (failure == 0 && queue->worker_count < count) {
-        worker *next = &queue->workers[queue->worker_count];
-        next->queue = queue;
-        watch_init(&next->watch);
-        failure = pthread_create(&next->thread, NULL, work, next);
-        if (failure == 0) {
-            queue->worker_count++;
-        } else {
-            watch_release(&next->watch);
-        }
-    }
-    pthread_mutex_unlock(&queue->lock);
-    return failure == 0 || fault_set(why, FAULT_INTERNAL, "Could not start %d workers: %s.", count, strerror(failure));
-}
 
 job_queue *queue_start(job_store *store, bae_context *context, queue_settings settings, fault *why) {
     if (!store_requeue(store, why)) {
@@ -269,10 +116,11 @@ job_queue *queue_start(job_store *store, bae_context *context, queue_settings se
     queue->job_seconds = settings.job_seconds;
     queue->estimates = settings.workers > 1;
     queue->memory.budget = settings.memory;
+    plan_shelf_init(&queue->plans);
     pthread_mutex_init(&queue->lock, NULL);
     pthread_cond_init(&queue->arrived, NULL);
     pthread_cond_init(&queue->stopped, NULL);
-    if (!start_workers(queue, settings.workers, why)) {
+    if (!workers_start(queue, settings.workers, why)) {
         queue_destroy(queue);
         return NULL;
     }
@@ -283,23 +131,16 @@ void queue_destroy(job_queue *queue) {
     if (!queue) {
         return;
     }
-    pthread_mutex_lock(&queue->lock);
-    queue->stopping = true;
-    for (int i = 0; i < queue->worker_count; i++) {
-        atomic_store(&queue->workers[i].watch.stop, true);
-    }
-    pthread_cond_broadcast(&queue->arrived);
-    pthread_cond_broadcast(&queue->stopped);
-    pthread_mutex_unlock(&queue->lock);
-    for (int i = 0; i < queue->worker_count; i++) {
-        pthread_join(queue->workers[i].thread, NULL);
-        watch_release(&queue->workers[i].watch);
+    workers_stop(queue);
+    while (queue->remote) {
+        drop_remote(&queue->remote);
     }
     fault why;
     if (!store_requeue(queue->store, &why)) {
         log_error("%s", why.detail);
     }
     admission_release(&queue->memory);
+    plan_shelf_release(&queue->plans);
     pthread_cond_destroy(&queue->stopped);
     pthread_cond_destroy(&queue->arrived);
     pthread_mutex_destroy(&queue->lock);
@@ -326,7 +167,58 @@ void queue_listen(job_queue *queue, job_end_listener *listener, void *user) {
     pthread_mutex_unlock(&queue->lock);
 }
 
+/* ---- For a dispatcher ---- */
+
+void queue_set_dispatcher(job_queue *queue, queue_news *tell, void *dispatcher) {
+    pthread_mutex_lock(&queue->lock);
+    queue->tell_dispatcher = tell;
+    queue->dispatcher = dispatcher;
+    pthread_mutex_unlock(&queue->lock);
+}
+
+/* Needs the lock. */
+static void wake_workers(job_queue *queue) {
+    queue->arrivals++;
+    pthread_cond_broadcast(&queue->arrived);
+}
+
+void queue_release_to_workers(job_queue *queue, int64_t sequence) {
+    store_bound_claims(queue->store, sequence);
+    pthread_mutex_lock(&queue->lock);
+    wake_workers(queue);
+    pthread_mutex_unlock(&queue->lock);
+}
+
+void queue_show_progress(job_queue *queue, const char *id, const bae_progress *progress) {
+    pthread_mutex_lock(&queue->lock);
+    remote_job **link = find_remote(queue, id);
+    job_status status;
+    fault why;
+    /* An end that was announced before this call would not come again to drop the watch. */
+    if (!*link && store_status(queue->store, id, &status, &why) && status == JOB_RUNNING) {
+        *link = calloc(1, sizeof **link);
+        if (*link) {
+            memcpy((*link)->id, id, JOB_ID_SIZE);
+            watch_init(&(*link)->watch);
+        }
+    }
+    if (*link) {
+        watch_record(&(*link)->watch, progress);
+    }
+    pthread_mutex_unlock(&queue->lock);
+}
+
 /* ---- What clients ask for ---- */
+
+void queue_announce_arrivals(job_queue *queue) {
+    pthread_mutex_lock(&queue->lock);
+    if (queue->tell_dispatcher) {
+        queue->tell_dispatcher(queue->dispatcher);
+    } else {
+        wake_workers(queue);
+    }
+    pthread_mutex_unlock(&queue->lock);
+}
 
 bool queue_submit(job_queue *queue, const char *job, size_t length, const char *key, char id[JOB_ID_SIZE], fault *why) {
     job_request request;
@@ -335,38 +227,20 @@ bool queue_submit(job_queue *queue, const char *job, size_t length, const char *
               store_add(queue->store, id, request.json, key, why);
     job_request_release(&request);
     if (ok) {
-        pthread_mutex_lock(&queue->lock);
-        queue->arrivals++;
-        pthread_cond_signal(&queue->arrived);
-        pthread_mutex_unlock(&queue->lock);
+        queue_announce_arrivals(queue);
     }
     return ok;
 }
 
 bool queue_cancel(job_queue *queue, const char *id, fault *why) {
-    pthread_mutex_lock(&queue->lock);
-    job_watch *watch = find_watch(queue, id);
-    watch_snapshot so_far = watch ? watch_take_snapshot(watch) : (watch_snapshot){0};
-    pthread_mutex_unlock(&queue->lock);
-    job_outcome outcome = {.status = JOB_CANCELLED,
-                           .progress = so_far.progress,
-                           .residuals = so_far.residuals,
-                           .residual_count = so_far.residual_count};
-    bool ended = false;
-    bool ok = store_end(queue->store, id, &outcome, &ended, why);
-    free(so_far.residuals);
-    if (ended) {
-        announce_end(queue, id);
-        log_info("job %s cancelled", id);
-    }
-    return ok;
+    return queue_end_early(queue, id, NULL, why);
 }
 
 bool queue_remove(job_queue *queue, const char *id, fault *why) {
     if (!store_remove(queue->store, id, why)) {
         return false;
     }
-    announce_end(queue, id);
+    queue_announce_end(queue, id);
     return true;
 }
 

@@ -33,9 +33,28 @@ bool queue_submit(job_queue *queue, const char *job, size_t length, const char *
 bool queue_cancel(job_queue *queue, const char *id, fault *why);
 bool queue_remove(job_queue *queue, const char *id, fault *why);
 
+/* For a caller that has itself stored new jobs. */
+void queue_announce_arrivals(job_queue *queue);
+/* For one that has stored a job's end or removal: stops whatever runs the job, and tells the listener. */
+void queue_announce_end(job_queue *queue, const char *id);
+
+/* Stores a job's outcome and announces it, unless the job has ended already. */
+bool queue_end(job_queue *queue, const char *id, const job_outcome *outcome, fault *why);
+/* The same with the progress shown so far: the job fails by `cause`, or is cancelled if that is NULL. */
+bool queue_end_early(job_queue *queue, const char *id, const fault *cause, fault *why);
+
+/* A dispatcher chooses which jobs the workers get, and runs the others elsewhere. */
+typedef void queue_news(void *dispatcher);
+/* `tell` hears of every arrival and end, and must not call the queue. It is not called once it has been replaced. */
+void queue_set_dispatcher(job_queue *queue, queue_news *tell, void *dispatcher);
+/* The workers may take the jobs up to this one that have not been sent elsewhere. */
+void queue_release_to_workers(job_queue *queue, int64_t sequence);
+/* Of a job that is running elsewhere. */
+void queue_show_progress(job_queue *queue, const char *id, const bae_progress *progress);
+
 /* Writes the job's document, with live progress. `*status` is the one in it. */
 bool queue_write_job(job_queue *queue, const char *id, text *out, job_status *status, fault *why);
-/* As watch_write_progress. False if no worker has the job. */
+/* As watch_write_progress. False if the job is not running. */
 bool queue_write_progress(job_queue *queue, const char *id, text *out);
 /* Writes a page of documents into an open array. `*next` is as in store_list. */
 bool queue_write_page(job_queue *queue, const job_page *page, text *out, int64_t *next, fault *why);

@@ -22,7 +22,14 @@ bool job_request_read_from(const char *bytes, size_t length, mesh_source meshes,
 bool job_request_read(const char *bytes, size_t length, job_request *request, fault *why);
 void job_request_release(job_request *request);
 
+/* How a solve came by its plan. All zero if the solve made it, and counted it in its report. */
+typedef struct {
+    bool is_shared;
+    const bae_timing *timings; /* of making it beforehand */
+    size_t timing_count;
+} plan_use;
+
 /* The `result` member of a job document, as JSON text to free(). NULL when memory runs out. */
-char *job_result_json(const bae_solution *solution);
+char *job_result_json(const bae_solution *solution, plan_use plan);
 
 #endif

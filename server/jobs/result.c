@@ -1,4 +1,6 @@
 /* A solution's grid and report as the `result` of schemas/job-document.schema.json. */
+#include <string.h>
+
 #include "formats/json_write.h"
 #include "jobs/probes.h"
 #include "jobs/request.h"
@@ -99,11 +101,27 @@ static void write_series(text *out, const bae_report *report) {
     json_close_object(out);
 }
 
-static void write_seconds(text *out, const bae_report *report) {
+static double add_stage(const char *stage, const bae_timing *timings, size_t count) {
+    double seconds = 0;
+    for (size_t i = 0; i < count; i++) {
+        seconds += !stage || strcmp(timings[i].stage, stage) == 0 ? timings[i].seconds : 0;
+    }
+    return seconds;
+}
+
+/* A stage that both planning and solving have is written once, with their sum. */
+static void write_seconds(text *out, const bae_report *report, plan_use plan) {
     json_open_object(out, "seconds");
-    json_write_number(out, "total", report->seconds);
+    json_write_number(out, "total", report->seconds + add_stage(NULL, plan.timings, plan.timing_count));
+    for (size_t i = 0; i < plan.timing_count; i++) {
+        const char *stage = plan.timings[i].stage;
+        if (add_stage(stage, report->timings, report->timing_count) == 0) {
+            json_write_number(out, stage, plan.timings[i].seconds);
+        }
+    }
     for (size_t i = 0; i < report->timing_count; i++) {
-        json_write_number(out, report->timings[i].stage, report->timings[i].seconds);
+        const char *stage = report->timings[i].stage;
+        json_write_number(out, stage, report->timings[i].seconds + add_stage(stage, plan.timings, plan.timing_count));
     }
     json_close_object(out);
 }
@@ -119,13 +137,14 @@ static void write_warnings(text *out, const bae_report *report) {
     json_close_array(out);
 }
 
-char *job_result_json(const bae_solution *solution) {
+char *job_result_json(const bae_solution *solution, plan_use plan) {
     const bae_report *report = bae_solution_report(solution);
     text out = {0};
     json_open_object(&out, NULL);
     write_grid(&out, bae_solution_grid(solution));
     if (report) {
         write_solver(&out, report);
+        json_write_string(&out, "plan", plan.is_shared ? "shared" : "computed");
         write_values(&out, report);
         write_integrals(&out, report);
         probes_write(&out, report->probes, report->probe_count);
@@ -133,7 +152,7 @@ char *job_result_json(const bae_solution *solution) {
             write_times(&out, solution);
             write_series(&out, report);
         }
-        write_seconds(&out, report);
+        write_seconds(&out, report, plan);
         write_warnings(&out, report);
     }
     json_close_object(&out);

@@ -33,7 +33,12 @@ static int threads_now(void *user) {
     return keeper->watched.threads_now(keeper->watched.user);
 }
 
-static bool admit_and_solve(bae_context *context, const claimed_job *job, const bae_problem *problem, job_watch *watch,
+bool runner_past_time_limit(double seconds, fault *why) {
+    return fault_set(why, FAULT_TOO_LARGE,
+                     "The job ran past the time limit of %g s. Lower N, or raise the daemon's --job-time.", seconds);
+}
+
+static bool admit_and_solve(bae_context *context, const claimed_job *job, job_request *request, job_watch *watch,
                             run_rules rules, job_run *run) {
     timekeeper keeper = {watch, watch_monitor(watch, rules.threads), clock_steady_seconds() + rules.seconds, false};
     bae_monitor monitor = {sizeof monitor, &keeper, may_go_on, rules.threads, threads_now};
@@ -41,7 +46,7 @@ static bool admit_and_solve(bae_context *context, const claimed_job *job, const 
     bae_status status = BAE_OK;
     if (rules.admit) {
         bae_estimate estimate;
-        status = bae_problem_estimate(context, problem, &monitor, &estimate, &error);
+        status = bae_problem_estimate(context, request->problem, &monitor, &estimate, &error);
         if (status == BAE_OK && !rules.admit(rules.user, job, estimate.bytes)) {
             run->must_wait = true;
             return false;
@@ -49,28 +54,31 @@ static bool admit_and_solve(bae_context *context, const claimed_job *job, const 
     }
     if (status == BAE_OK) {
         monitor.progress = show_progress;
-        status = bae_solve(context, problem, &monitor, &run->solution, &error);
+        status = job->is_in_sweep
+                     ? plan_hold_solve(rules.hold, context, request, &monitor, &run->solution, &run->plan, &error)
+                     : bae_solve(context, request->problem, &monitor, &run->solution, &error);
     }
     if (status == BAE_CANCELLED && keeper.is_late) {
-        return fault_set(&run->why, FAULT_TOO_LARGE,
-                         "The job ran past the time limit of %g s. Lower N, or raise the daemon's --job-time.",
-                         rules.seconds);
+        return runner_past_time_limit(rules.seconds, &run->why);
     }
     return status == BAE_OK || fault_from_error(&run->why, &error);
 }
 
 static bool solve(bae_context *context, const job_store *store, const claimed_job *job, job_watch *watch,
                   run_rules rules, job_run *run) {
+    if (!job->is_in_sweep) {
+        plan_hold_drop(rules.hold);
+    }
     job_request request;
     bool ok = job_request_read_from(job->job, strlen(job->job), (mesh_source){.data_path = store_path(store)}, &request,
                                     &run->why) &&
-              admit_and_solve(context, job, request.problem, watch, rules, run);
+              admit_and_solve(context, job, &request, watch, rules, run);
     job_request_release(&request);
     return ok;
 }
 
 static bool save(job_store *store, const char *id, job_run *run) {
-    run->json = job_result_json(run->solution);
+    run->json = job_result_json(run->solution, run->plan);
     return (run->json || fault_out_of_memory(&run->why)) && store_save_solution(store, id, run->solution, &run->why);
 }
 
@@ -96,6 +104,7 @@ void runner_run(bae_context *context, job_store *store, const claimed_job *job, 
         run->outcome = (job_outcome){.status = JOB_FAILED,
                                      .progress = watch->progress,
                                      .error = run->json,
+                                     .cause = &run->why,
                                      .residuals = watch->residuals,
                                      .residual_count = watch->residual_count};
     }

@@ -2,6 +2,7 @@
 #ifndef BAE_JOBS_RUNNER_H
 #define BAE_JOBS_RUNNER_H
 
+#include "jobs/shared_plans.h"
 #include "jobs/watch.h"
 #include "store/store.h"
 
@@ -9,6 +10,7 @@ typedef struct {
     job_outcome outcome; /* JOB_CANCELLED if the watch stopped it; borrows from the rest and from the watch */
     fault why;           /* of a job that failed */
     bae_solution *solution;
+    plan_use plan;
     char *json;
     bool must_wait;
 } job_run;
@@ -19,12 +21,15 @@ typedef struct {
     /* Hears the job's estimate, and returns false if it must wait. With NULL, no estimate is made. */
     bool (*admit)(void *user, const claimed_job *job, size_t bytes);
     void *user;
+    plan_hold *hold; /* for the jobs of sweeps */
 } run_rules;
 
 /* Solves the job and saves its solution. If it is not admitted, the outcome is JOB_QUEUED. Release the run afterwards.
  */
 void runner_run(bae_context *context, job_store *store, const claimed_job *job, job_watch *watch, run_rules rules,
                 job_run *run);
+/* The fault of a job that has run for longer than this. Returns false. */
+bool runner_past_time_limit(double seconds, fault *why);
 void runner_release(job_run *run);
 
 #endif

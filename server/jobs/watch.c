@@ -1,6 +1,7 @@
 /* Progress stays in memory: the solver reports it far too often for the database. */
 #include "jobs/watch.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,7 +20,7 @@ void watch_release(job_watch *watch) {
 void watch_reset(job_watch *watch) {
     pthread_mutex_lock(&watch->lock);
     atomic_store(&watch->stop, false);
-    watch->stage = NULL;
+    watch->stage[0] = '\0';
     watch->progress = 0;
     watch->residual_count = 0;
     pthread_mutex_unlock(&watch->lock);
@@ -40,13 +41,17 @@ static void copy_new_residuals(job_watch *watch, const bae_progress *progress) {
     }
 }
 
-static bool record_progress(void *user, const bae_progress *progress) {
-    job_watch *watch = user;
+void watch_record(job_watch *watch, const bae_progress *progress) {
     pthread_mutex_lock(&watch->lock);
-    watch->stage = progress->stage;
+    snprintf(watch->stage, sizeof watch->stage, "%s", progress->stage ? progress->stage : "");
     watch->progress = progress->fraction;
     copy_new_residuals(watch, progress);
     pthread_mutex_unlock(&watch->lock);
+}
+
+static bool record_progress(void *user, const bae_progress *progress) {
+    job_watch *watch = user;
+    watch_record(watch, progress);
     return !atomic_load(&watch->stop);
 }
 
@@ -87,7 +92,7 @@ void watch_write_document(job_watch *watch, text *out, job_document document) {
 
 bool watch_write_progress(job_watch *watch, text *out) {
     pthread_mutex_lock(&watch->lock);
-    bool reported = watch->stage && watch->stage[0];
+    bool reported = watch->stage[0] != '\0';
     if (reported) {
         json_open_object(out, NULL);
         json_write_string(out, "stage", watch->stage);

@@ -12,7 +12,7 @@ typedef struct {
     atomic_bool stop;
     atomic_int threads;   /* its share of the cores, which changes as other jobs come and go */
     pthread_mutex_t lock; /* guards the rest, which only the worker may read without it */
-    const char *stage;    /* NULL until the solver reports */
+    char stage[32];       /* empty until the solver reports */
     double progress;
     double *residuals;
     size_t residual_count, residual_capacity;
@@ -23,6 +23,7 @@ void watch_release(job_watch *watch);
 /* Readies it for the next job. */
 void watch_reset(job_watch *watch);
 
+void watch_record(job_watch *watch, const bae_progress *progress);
 /* A monitor that feeds the watch, follows its share up to `threads`, and cancels the solve once `stop` is set. */
 bae_monitor watch_monitor(job_watch *watch, int threads);
 

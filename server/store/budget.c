@@ -47,10 +47,7 @@ bool store_limit_disk(job_store *store, int64_t bytes, fault *why) {
     return store_trim(store, why);
 }
 
-bool store_save_solution(job_store *store, const char *id, const bae_solution *solution, fault *why) {
-    if (!folder_save_solution(store->folder, id, solution, why)) {
-        return false;
-    }
+static bool keep_if_it_fits(job_store *store, const char *id, fault *why) {
     int64_t bytes = folder_solution_bytes(store->folder, id);
     if (store->disk_bytes == 0 || bytes <= store->disk_bytes) {
         return true;
@@ -60,4 +57,12 @@ bool store_save_solution(job_store *store, const char *id, const bae_solution *s
                      "The solution takes %" PRId64 " bytes, and --disk allows %" PRId64 " for all solutions together. "
                      "Lower N, or raise --disk.",
                      bytes, store->disk_bytes);
+}
+
+bool store_save_solution(job_store *store, const char *id, const bae_solution *solution, fault *why) {
+    return folder_save_solution(store->folder, id, solution, why) && keep_if_it_fits(store, id, why);
+}
+
+bool store_adopt_solution(job_store *store, const char *id, const char *path, const atomic_bool *stop, fault *why) {
+    return folder_adopt_solution(store->folder, id, path, stop, why) && keep_if_it_fits(store, id, why);
 }

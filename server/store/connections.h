@@ -21,13 +21,26 @@ struct job_store {
     atomic_bool write_failed, is_damaged;
     pthread_mutex_t claim_lock; /* taken before writer_lock */
     int64_t last_claimed;       /* the highest sequence so far; guarded by claim_lock */
+    int64_t claim_bound;        /* guarded by claim_lock */
     int queue_limit;            /* 0: none */
 };
+
+/* Of a row of `jobs`: it has not been given to Slurm. */
+#define SQL_IS_LOCAL "NOT EXISTS (SELECT 1 FROM slurm_jobs WHERE slurm_jobs.sequence = jobs.sequence)"
 
 /* Locks the writer and begins a transaction. Follow with store_end_writing, whatever this returns. */
 bool store_begin_writing(job_store *store, commit_kind kind, fault *why);
 /* Commits if `ok`, and unlocks. True if it committed. */
 bool store_end_writing(job_store *store, bool ok, fault *why);
+/* One statement in a transaction of its own. */
+bool store_write(job_store *store, commit_kind kind, sql_query query, fault *why);
+/* One statement on the reader. */
+bool store_read(job_store *store, sql_query query, fault *why);
+
+/* Both are for a write transaction. The first is FAULT_QUEUE_FULL, or FAULT_TOO_LARGE if so many could never fit. */
+bool store_check_room(job_store *store, int64_t jobs, fault *why);
+bool store_insert_job(job_store *store, const char *id, const char *job, const char *key, fault *why);
+
 /* Lets store_check know of damage. Call it straight after a query fails, with the connection's lock. */
 void store_note_failure(job_store *store, sqlite3 *connection);
 /* Removes the oldest solutions until the rest fit in `disk_bytes`. */

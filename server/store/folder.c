@@ -16,6 +16,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "files.h"
 #include "jobs/document.h"
 #include "log.h"
 
@@ -177,6 +178,20 @@ bool folder_save_solution(const data_folder *folder, const char *id, const bae_s
         remove_file(folder, name.string);
     }
     return ok;
+}
+
+bool folder_adopt_solution(const data_folder *folder, const char *id, const char *path, const atomic_bool *stop,
+                           fault *why) {
+    file_name name = name_of(id);
+    bool ok = (file_duplicate(path, folder->solutions, name.string, stop) && fsync(folder->solutions) == 0) ||
+              fail(why, "copy the solution file");
+    bae_solution *solution = ok ? folder_open_solution(folder, id, why) : NULL;
+    if (!solution) {
+        remove_file(folder, name.string);
+        return false;
+    }
+    bae_solution_destroy(solution);
+    return true;
 }
 
 bae_solution *folder_open_solution(const data_folder *folder, const char *id, fault *why) {

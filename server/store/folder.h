@@ -2,6 +2,7 @@
 #ifndef BAE_STORE_FOLDER_H
 #define BAE_STORE_FOLDER_H
 
+#include <stdatomic.h>
 #include <stdint.h>
 
 #include "bae/bae.h"
@@ -19,6 +20,9 @@ bool folder_check(const data_folder *folder, fault *why);
 
 /* On true the file is whole under its name, even after a power cut. On false there is none. */
 bool folder_save_solution(const data_folder *folder, const char *id, const bae_solution *solution, fault *why);
+/* The same from a file, which must open as a solution. */
+bool folder_adopt_solution(const data_folder *folder, const char *id, const char *path, const atomic_bool *stop,
+                           fault *why);
 bae_solution *folder_open_solution(const data_folder *folder, const char *id, fault *why);
 /* 0 if there is no such file. */
 int64_t folder_solution_bytes(const data_folder *folder, const char *id);

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/limits.h>
 #include <nettle/sha2.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -11,11 +10,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "files.h"
 #include "formats/utf8.h"
 #include "limits.h"
 
 static const char FOLDER[] = "meshes", SCRATCH[] = "upload.new";
-enum { FOLDER_MODE = 0750, FILE_MODE = 0640, NAME_BYTES = 96 };
+enum { FOLDER_MODE = 0750, NAME_BYTES = 96 };
 
 static pthread_mutex_t scratch_lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -34,28 +34,12 @@ static bool fail(fault *why) {
     return fault_set(why, FAULT_STORAGE_FAILED, "Could not store the mesh: %s.", strerror(errno));
 }
 
-static bool write_synced(int file, const char *bytes, size_t length) {
-    for (size_t done = 0; done < length;) {
-        ssize_t written = write(file, bytes + done, length - done);
-        if (written < 0 && errno != EINTR) {
-            return false;
-        }
-        done += written > 0 ? (size_t)written : 0;
-    }
-    return fsync(file) == 0;
-}
-
 static bool save_in(int folder, const char *id, const char *bytes, size_t length, fault *why) {
     char name[NAME_BYTES];
     snprintf(name, sizeof name, "%s.stl", id);
-    int file = openat(folder, SCRATCH, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, FILE_MODE);
-    if (file < 0) {
-        return fail(why);
-    }
-    bool ok =
-        (write_synced(file, bytes, length) && renameat(folder, SCRATCH, folder, name) == 0 && fsync(folder) == 0) ||
-        fail(why);
-    close(file);
+    bool ok = (file_save(folder, SCRATCH, bytes, length) && renameat(folder, SCRATCH, folder, name) == 0 &&
+               fsync(folder) == 0) ||
+              fail(why);
     if (!ok) {
         unlinkat(folder, SCRATCH, 0);
     }
@@ -103,11 +87,16 @@ static bae_mesh *read_mesh(FILE *file, fault_kind unreadable, fault *why) {
     return mesh;
 }
 
+mesh_path meshes_path(const char *data_path, const char *id) {
+    mesh_path path;
+    snprintf(path.string, sizeof path.string, "%s/%s/%.64s.stl", data_path, FOLDER, id);
+    return path;
+}
+
 bae_mesh *meshes_open(const char *data_path, const char *id, fault *why) {
     bool is_id = strspn(id, "0123456789abcdef") == MESH_ID_SIZE - 1 && id[MESH_ID_SIZE - 1] == '\0';
-    char path[PATH_MAX + NAME_BYTES];
-    snprintf(path, sizeof path, "%s/%s/%.64s.stl", data_path, FOLDER, id);
-    FILE *file = is_id ? fopen(path, "rbe") : NULL;
+    mesh_path path = meshes_path(data_path, id);
+    FILE *file = is_id ? fopen(path.string, "rbe") : NULL;
     if (file) {
         return read_mesh(file, FAULT_STORAGE_FAILED, why);
     }

@@ -5,8 +5,12 @@
 
 #include "store/connections.h"
 
-#define SELECT_JOBS "SELECT sequence, id, status, progress, created, started, finished, result, error, job FROM jobs"
-enum { SEQUENCE, ID, STATUS, PROGRESS, CREATED, STARTED, FINISHED, RESULT, ERROR, JOB };
+#define SELECT_JOBS                                                                                                    \
+    "SELECT sequence, id, status, progress, created, started, finished, result, error, job,"                           \
+    " (SELECT sweeps.id FROM sweep_jobs JOIN sweeps ON sweeps.sequence = sweep WHERE sweep_jobs.job = jobs.id),"       \
+    " (SELECT json_object('id', slurm_id, 'node', node, 'reason', iif(jobs.status = 'queued', reason, NULL))"          \
+    " FROM slurm_jobs WHERE slurm_jobs.sequence = jobs.sequence) FROM jobs"
+enum { SEQUENCE, ID, STATUS, PROGRESS, CREATED, STARTED, FINISHED, RESULT, ERROR, JOB, SWEEP, SLURM };
 
 typedef struct {
     job_visitor *visit;
@@ -21,7 +25,7 @@ typedef struct {
     size_t count;
 } residual_history;
 
-static bool read_locked(job_store *store, sql_query query, fault *why) {
+bool store_read(job_store *store, sql_query query, fault *why) {
     pthread_mutex_lock(&store->reader_lock);
     bool ok = database_query(store->reader, query, why);
     if (!ok) {
@@ -70,7 +74,9 @@ static bool read_job(void *user, sqlite3_stmt *row, fault *why) {
                              .finished = sqlite3_column_int64(row, FINISHED),
                              .result = column_string(row, RESULT),
                              .error = column_string(row, ERROR),
-                             .job = column_string(row, JOB)};
+                             .job = column_string(row, JOB),
+                             .sweep = column_string(row, SWEEP),
+                             .slurm = column_string(row, SLURM)};
     bool ok = ((document.id && document.job) || fault_out_of_memory(why)) &&
               column_status(row, STATUS, &document.status, why);
 
@@ -94,7 +100,7 @@ static bool read_job(void *user, sqlite3_stmt *row, fault *why) {
 bool store_visit(job_store *store, const char *id, job_visitor *visit, void *user, fault *why) {
     job_walk walk = {.visit = visit, .user = user, .room = 1};
     sql_query query = {SELECT_JOBS " WHERE id = ?", SQL_VALUES(SQL_TEXT(id)), read_job, &walk};
-    return read_locked(store, query, why) && (walk.last != 0 || store_no_such_job(id, why));
+    return store_read(store, query, why) && (walk.last != 0 || store_no_such_job(id, why));
 }
 
 bool store_list(job_store *store, const job_page *page, job_visitor *visit, void *user, int64_t *next, fault *why) {
@@ -106,7 +112,7 @@ bool store_list(job_store *store, const job_page *page, job_visitor *visit, void
                        SQL_VALUES(SQL_TEXT(job_status_name(page->status)),
                                   SQL_INTEGER(page->cursor ? page->cursor : INT64_MAX), SQL_INTEGER(page->limit + 1)),
                        read_job, &walk};
-    bool ok = read_locked(store, query, why);
+    bool ok = store_read(store, query, why);
     *next = walk.has_more ? walk.last : 0;
     return ok;
 }
@@ -122,7 +128,7 @@ bool store_tally(job_store *store, int64_t counts[JOB_STATUS_COUNT], fault *why)
     for (int i = 0; ok && i < JOB_STATUS_COUNT; i++) {
         sql_query query = {"SELECT count(*) FROM jobs WHERE status = ?",
                            SQL_VALUES(SQL_TEXT(job_status_name((job_status)i))), read_tally, &counts[i]};
-        ok = read_locked(store, query, why);
+        ok = store_read(store, query, why);
     }
     return ok;
 }
@@ -134,7 +140,7 @@ static bool read_status(void *status, sqlite3_stmt *row, fault *why) {
 bool store_status(job_store *store, const char *id, job_status *status, fault *why) {
     *status = JOB_STATUS_COUNT;
     sql_query query = {"SELECT status FROM jobs WHERE id = ?", SQL_VALUES(SQL_TEXT(id)), read_status, status};
-    return read_locked(store, query, why) && (*status != JOB_STATUS_COUNT || store_no_such_job(id, why));
+    return store_read(store, query, why) && (*status != JOB_STATUS_COUNT || store_no_such_job(id, why));
 }
 
 static bool read_key_holder(void *id, sqlite3_stmt *row, fault *why) {

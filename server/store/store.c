@@ -50,6 +50,7 @@ job_store *store_open(const char *path, fault *why) {
         fault_out_of_memory(why);
         return NULL;
     }
+    store->claim_bound = INT64_MAX;
     pthread_mutex_init(&store->claim_lock, NULL);
     pthread_mutex_init(&store->writer_lock, NULL);
     pthread_mutex_init(&store->reader_lock, NULL);

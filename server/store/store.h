@@ -9,6 +9,8 @@
 #ifndef BAE_STORE_STORE_H
 #define BAE_STORE_STORE_H
 
+#include <stdatomic.h>
+
 #include "bae/bae.h"
 #include "formats/fault.h"
 #include "jobs/document.h"
@@ -34,14 +36,17 @@ void store_limit_queue(job_store *store, int jobs);
 typedef struct {
     char id[JOB_ID_SIZE];
     int64_t sequence; /* its place in the queue */
-    char *job;        /* JSON text to free(); NULL if no job is queued */
+    bool is_in_sweep;
+    char *job; /* JSON text to free(); NULL if no job is queued */
 } claimed_job;
 
 /* Marks a queued job as running: `id`, or with NULL the oldest that has not been claimed since the store opened. */
 bool store_claim(job_store *store, const char *id, claimed_job *claimed, fault *why);
+/* From now on a claim with NULL takes no job after this one. [no bound] */
+void store_bound_claims(job_store *store, int64_t sequence);
 /* Undoes the claim of a job that has to wait. Only a claim by its id takes it again. */
 bool store_put_back(job_store *store, const char *id, fault *why);
-/* Puts every running job back in the queue, at its old place. */
+/* Puts every job that was running in this process back in the queue, at its old place. */
 bool store_requeue(job_store *store, fault *why);
 
 /* Every member is borrowed. */
@@ -49,6 +54,8 @@ typedef struct {
     job_status status;
     double progress;
     const char *result, *error; /* JSON texts, or NULL */
+    const fault *cause;         /* what `error` says, for the log */
+    int64_t finished;           /* 0 for now */
     const bae_report *report;   /* for its error norms; may be NULL */
     const double *residuals;
     size_t residual_count;
@@ -56,6 +63,8 @@ typedef struct {
 
 /* Comes before the store_end that says `succeeded`. */
 bool store_save_solution(job_store *store, const char *id, const bae_solution *solution, fault *why);
+/* The same for a solution file that another process wrote, which stays where it is. Gives up once `stop` is set. */
+bool store_adopt_solution(job_store *store, const char *id, const char *path, const atomic_bool *stop, fault *why);
 /* `*ended` is false if the job had ended or gone already; a solution saved for this outcome is then removed. */
 bool store_end(job_store *store, const char *id, const job_outcome *outcome, bool *ended, fault *why);
 bool store_remove(job_store *store, const char *id, fault *why);

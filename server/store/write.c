@@ -2,6 +2,7 @@
  * Each change is one transaction, whose WHERE clause names the states that it may start from. A job that succeeds
  * costs four syncs: its record, its solution file, that file's folder, and its outcome.
  */
+#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -28,7 +29,7 @@ bool store_end_writing(job_store *store, bool ok, fault *why) {
     return ok;
 }
 
-static bool write_one(job_store *store, commit_kind kind, sql_query query, fault *why) {
+bool store_write(job_store *store, commit_kind kind, sql_query query, fault *why) {
     bool ok = store_begin_writing(store, kind, why) && database_query(store->writer, query, why);
     return store_end_writing(store, ok, why);
 }
@@ -38,29 +39,40 @@ void store_limit_queue(job_store *store, int jobs) {
 }
 
 /* Counting takes time in proportion to the queue, so it is done only if the queued rows span the limit. */
-static bool check_queue_has_room(job_store *store, fault *why) {
+bool store_check_room(job_store *store, int64_t jobs, fault *why) {
+    if (store->queue_limit == 0) {
+        return true;
+    }
+    if (jobs > store->queue_limit) {
+        return fault_set(why, FAULT_TOO_LARGE,
+                         "These are %" PRId64 " jobs, and the queue holds %d. Send fewer at a time, or raise --queue.",
+                         jobs, store->queue_limit);
+    }
     int64_t is_full = 0;
-    bool ok = store->queue_limit == 0 ||
-              database_integer(store->writer,
+    bool ok = database_integer(store->writer,
                                "SELECT CASE WHEN (SELECT max(sequence) FROM jobs) + 1"
-                               " - (SELECT min(sequence) FROM jobs WHERE status = 'queued') >= ?1"
-                               " THEN (SELECT count(*) FROM jobs WHERE status = 'queued') >= ?1 ELSE 0 END",
-                               SQL_VALUES(SQL_INTEGER(store->queue_limit)), &is_full, why);
+                               " - (SELECT min(sequence) FROM jobs WHERE status = 'queued') > ?1"
+                               " THEN (SELECT count(*) FROM jobs WHERE status = 'queued') > ?1 ELSE 0 END",
+                               SQL_VALUES(SQL_INTEGER(store->queue_limit - jobs)), &is_full, why);
     return ok && (!is_full || fault_set(why, FAULT_QUEUE_FULL,
-                                        "The queue is at its limit of %d jobs. Try again later, or raise --queue.",
-                                        store->queue_limit));
+                                        "The queue %s its limit of %d jobs. Try again later, or raise --queue.",
+                                        jobs == 1 ? "is at" : "would pass", store->queue_limit));
 }
 
-bool store_add(job_store *store, char id[JOB_ID_SIZE], const char *job, const char *key, fault *why) {
+bool store_insert_job(job_store *store, const char *id, const char *job, const char *key, fault *why) {
     sql_query insert = {
         .sql = "INSERT INTO jobs (id, status, created, idempotency_key, job) VALUES (?, 'queued', ?, ?, ?)",
         .values = SQL_VALUES(SQL_TEXT(id), SQL_INTEGER(job_time_now()), SQL_TEXT(key), SQL_TEXT(job))};
+    return database_query(store->writer, insert, why);
+}
+
+bool store_add(job_store *store, char id[JOB_ID_SIZE], const char *job, const char *key, fault *why) {
     char holder[JOB_ID_SIZE];
     bool ok = store_begin_writing(store, COMMIT_SYNCED, why) && store_match_key(store->writer, key, job, holder, why);
     if (ok && holder[0] != '\0') {
         memcpy(id, holder, JOB_ID_SIZE);
     } else {
-        ok = ok && check_queue_has_room(store, why) && database_query(store->writer, insert, why);
+        ok = ok && store_check_room(store, 1, why) && store_insert_job(store, id, job, key, why);
     }
     return store_end_writing(store, ok, why);
 }
@@ -74,22 +86,33 @@ static bool read_claimed(void *user, sqlite3_stmt *row, fault *why) {
     }
     snprintf(claimed->id, sizeof claimed->id, "%s", id);
     claimed->sequence = sqlite3_column_int64(row, 2);
+    claimed->is_in_sweep = sqlite3_column_int(row, 3) != 0;
     claimed->job = strdup(job);
     return claimed->job || fault_out_of_memory(why);
 }
 
-#define CLAIM "UPDATE jobs SET status = 'running', started = max(?, created) WHERE "
+#define CLAIM(condition)                                                                                               \
+    "UPDATE jobs SET status = 'running', started = max(?1, created) WHERE " condition                                  \
+    " RETURNING id, job, sequence, EXISTS (SELECT 1 FROM sweep_jobs WHERE sweep_jobs.job = jobs.id)"
+
+void store_bound_claims(job_store *store, int64_t sequence) {
+    pthread_mutex_lock(&store->claim_lock);
+    store->claim_bound = sequence;
+    pthread_mutex_unlock(&store->claim_lock);
+}
 
 bool store_claim(job_store *store, const char *id, claimed_job *claimed, fault *why) {
+    static const char BY_ID[] = CLAIM("id = ?2 AND status = 'queued' AND sequence <= ?3");
+    static const char OLDEST[] = CLAIM("sequence = (SELECT sequence FROM jobs WHERE status = 'queued' AND sequence > ?2"
+                                       " AND sequence <= ?3 AND " SQL_IS_LOCAL " ORDER BY sequence LIMIT 1)");
     claimed->job = NULL;
     pthread_mutex_lock(&store->claim_lock);
-    sql_query claim = {id ? CLAIM "id = ? AND status = 'queued' RETURNING id, job, sequence"
-                          : CLAIM "sequence = (SELECT min(sequence) FROM jobs WHERE status = 'queued' AND sequence > ?)"
-                                  " RETURNING id, job, sequence",
-                       SQL_VALUES(SQL_INTEGER(job_time_now()), id ? SQL_TEXT(id) : SQL_INTEGER(store->last_claimed)),
+    sql_query claim = {id ? BY_ID : OLDEST,
+                       SQL_VALUES(SQL_INTEGER(job_time_now()), id ? SQL_TEXT(id) : SQL_INTEGER(store->last_claimed),
+                                  SQL_INTEGER(store->claim_bound)),
                        read_claimed, claimed};
     /* If a power cut undoes this, the job is queued, which is where a restart puts it anyway. */
-    bool ok = write_one(store, COMMIT_UNSYNCED, claim, why);
+    bool ok = store_write(store, COMMIT_UNSYNCED, claim, why);
     if (!ok) {
         free(claimed->job);
         claimed->job = NULL;
@@ -103,12 +126,13 @@ bool store_claim(job_store *store, const char *id, claimed_job *claimed, fault *
 bool store_put_back(job_store *store, const char *id, fault *why) {
     sql_query undo = {.sql = "UPDATE jobs SET status = 'queued', started = NULL WHERE id = ? AND status = 'running'",
                       .values = SQL_VALUES(SQL_TEXT(id))};
-    return write_one(store, COMMIT_UNSYNCED, undo, why);
+    return store_write(store, COMMIT_UNSYNCED, undo, why);
 }
 
 bool store_requeue(job_store *store, fault *why) {
-    sql_query requeue = {.sql = "UPDATE jobs SET status = 'queued', started = NULL WHERE status = 'running'"};
-    return write_one(store, COMMIT_UNSYNCED, requeue, why);
+    sql_query requeue = {
+        .sql = "UPDATE jobs SET status = 'queued', started = NULL WHERE status = 'running' AND " SQL_IS_LOCAL};
+    return store_write(store, COMMIT_UNSYNCED, requeue, why);
 }
 
 static bool log_crashed(void *user, sqlite3_stmt *row, fault *why) {
@@ -130,13 +154,13 @@ bool store_recover(job_store *store, fault *why) {
         return fault_out_of_memory(why);
     }
     sql_query give_up = {"UPDATE jobs SET status = 'failed', crashes = crashes + 1, finished = max(?, started),"
-                         " error = ? WHERE status = 'running' AND crashes + 1 >= ? RETURNING id",
+                         " error = ? WHERE status = 'running' AND crashes + 1 >= ? AND " SQL_IS_LOCAL " RETURNING id",
                          SQL_VALUES(SQL_INTEGER(job_time_now()), SQL_TEXT(error), SQL_INTEGER(LIMIT_CRASHES)),
                          log_crashed, NULL};
     bool ok = store_begin_writing(store, COMMIT_SYNCED, why) && database_query(store->writer, give_up, why) &&
               database_script(store->writer,
                               "UPDATE jobs SET status = 'queued', started = NULL, crashes = crashes + 1"
-                              " WHERE status = 'running'",
+                              " WHERE status = 'running' AND " SQL_IS_LOCAL,
                               why);
     ok = store_end_writing(store, ok, why);
     free(error);
@@ -154,9 +178,10 @@ static bool write_outcome(job_store *store, const char *id, const job_outcome *o
                             " max_error = ?, l2_error = ?, rms_error = ?, result = ?, error = ?, solution_bytes = ?"
                             " WHERE id = ? AND status IN ('queued', 'running') RETURNING sequence",
                             SQL_VALUES(SQL_TEXT(job_status_name(outcome->status)), SQL_REAL(outcome->progress),
-                                       SQL_INTEGER(job_time_now()), SQL_REAL(norms->max_error),
-                                       SQL_REAL(norms->l2_error), SQL_REAL(norms->rms_error), SQL_TEXT(outcome->result),
-                                       SQL_TEXT(outcome->error), bytes, SQL_TEXT(id)),
+                                       SQL_INTEGER(outcome->finished ? outcome->finished : job_time_now()),
+                                       SQL_REAL(norms->max_error), SQL_REAL(norms->l2_error),
+                                       SQL_REAL(norms->rms_error), SQL_TEXT(outcome->result), SQL_TEXT(outcome->error),
+                                       bytes, SQL_TEXT(id)),
                             sequence, why);
 }
 
