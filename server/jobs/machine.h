@@ -9,4 +9,8 @@ size_t machine_memory(void);
 /* The cores that the process may run on, or the cgroup's CPU quota rounded up if that is lower. At least 1. */
 int machine_cores(void);
 
+/* The same, with /proc and the cgroup mounts read under the folder `root`, on a machine that has so much. */
+size_t machine_memory_under(const char *root, size_t physical);
+int machine_cores_under(const char *root, int allowed);
+
 #endif
