@@ -16,6 +16,7 @@ set_target_properties(
              VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 install(TARGETS bae_program)
+install(PROGRAMS bae-backup TYPE BIN)
 install(TARGETS bae_shared EXPORT bae)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/bae TYPE INCLUDE)
 install(FILES bae.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
@@ -42,5 +43,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # dpkg-shlibdeps would accept any LAPACK.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS libopenblas0-serial)
+# For bae-backup.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS sqlite3)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 include(CPack)
