@@ -40,6 +40,13 @@ enum {
     /* A page of the job list is built in memory, so it ends at the first of these two. */
     LIMIT_PAGE_JOBS = 1000,
     LIMIT_PAGE_BYTES = 4 * 1024 * 1024,
+    /* A sweep is stored in one transaction, which other submissions wait for, and its table is built in memory. */
+    LIMIT_SWEEP_JOBS = 10000,
+    LIMIT_SWEEP_BYTES = 64 * 1024 * 1024,
+    /* Over all rows of that table. Each takes some 200 bytes as JSON. */
+    LIMIT_SWEEP_PROBES_AND_PARTS = 250000,
+    /* Fourteen keys with two values each already make too many jobs. */
+    LIMIT_SWEEP_KEYS = 32,
     /* One or two may be chance. A job that has been running at this many is taken for their cause. */
     LIMIT_CRASHES = 3,
     /* An Idempotency-Key is usually a UUID or a hash. */

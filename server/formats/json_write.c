@@ -5,7 +5,9 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
+#include <time.h>
 
 static void write_quoted(text *out, const char *string) {
     static const char plain[] = "\"\\\n\r\t";
@@ -103,4 +105,17 @@ void json_write_integer(text *out, const char *key, int64_t value) {
 
 void json_write_bool(text *out, const char *key, bool value) {
     json_write_raw(out, key, value ? "true" : "false");
+}
+
+void json_write_time(text *out, const char *key, int64_t milliseconds) {
+    time_t seconds = (time_t)(milliseconds / 1000);
+    struct tm parts;
+    if (milliseconds <= 0 || !gmtime_r(&seconds, &parts)) {
+        json_write_raw(out, key, NULL);
+        return;
+    }
+    char stamp[48];
+    size_t length = strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%S", &parts);
+    snprintf(stamp + length, sizeof stamp - length, ".%03dZ", (int)(milliseconds % 1000));
+    json_write_string(out, key, stamp);
 }

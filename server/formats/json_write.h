@@ -23,6 +23,8 @@ void json_write_number(text *out, const char *key, double value);
 void json_write_numbers(text *out, const char *key, const double *values, size_t count);
 void json_write_integer(text *out, const char *key, int64_t value);
 void json_write_bool(text *out, const char *key, bool value);
+/* Milliseconds since 1970, as RFC 3339 in UTC. 0 is written as null. */
+void json_write_time(text *out, const char *key, int64_t milliseconds);
 /* `json` is already valid JSON. NULL is written as null. */
 void json_write_raw(text *out, const char *key, const char *json);
 

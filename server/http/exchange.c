@@ -46,10 +46,9 @@ bool reply_static(http_exchange *exchange, unsigned status, const char *type, co
                       MHD_create_response_from_buffer(length, (void *)bytes, MHD_RESPMEM_PERSISTENT), why);
 }
 
-bool reply_line(http_exchange *exchange, unsigned status, const char *type, text *line, fault *why) {
-    text_append_char(line, '\n');
-    size_t length = line->length;
-    char *bytes = text_take(line);
+bool reply_text(http_exchange *exchange, unsigned status, const char *type, text *body, fault *why) {
+    size_t length = body->length;
+    char *bytes = text_take(body);
     struct MHD_Response *response =
         bytes ? MHD_create_response_from_buffer(length, bytes, MHD_RESPMEM_MUST_FREE) : NULL;
     if (!response) {
@@ -58,23 +57,33 @@ bool reply_line(http_exchange *exchange, unsigned status, const char *type, text
     return reply_with(exchange, status, type, response, why);
 }
 
+bool reply_line(http_exchange *exchange, unsigned status, const char *type, text *line, fault *why) {
+    text_append_char(line, '\n');
+    return reply_text(exchange, status, type, line, why);
+}
+
 bool reply_json(http_exchange *exchange, unsigned status, text *json, fault *why) {
     return reply_line(exchange, status, "application/json", json, why);
 }
 
-bool reply_tagged_json(http_exchange *exchange, text *json, fault *why) {
+bool reply_tagged(http_exchange *exchange, const char *type, text *body, fault *why) {
     uint64_t hash = 0xcbf29ce484222325; /* FNV-1a */
-    for (size_t i = 0; i < json->length; i++) {
-        hash = (hash ^ (unsigned char)json->data[i]) * 0x100000001b3;
+    for (size_t i = 0; i < body->length; i++) {
+        hash = (hash ^ (unsigned char)body->data[i]) * 0x100000001b3;
     }
     char tag[24];
     snprintf(tag, sizeof tag, "\"%016" PRIx64 "\"", hash);
     const char *known = exchange_header(exchange, MHD_HTTP_HEADER_IF_NONE_MATCH);
     bool unchanged = known && (strstr(known, tag) || strcmp(known, "*") == 0);
     /* libmicrohttpd sends no body with a 304, and the length that a 200 would have. */
-    return reply_json(exchange, unchanged ? MHD_HTTP_NOT_MODIFIED : MHD_HTTP_OK, json, why) &&
+    return reply_text(exchange, unchanged ? MHD_HTTP_NOT_MODIFIED : MHD_HTTP_OK, type, body, why) &&
            reply_header(exchange, MHD_HTTP_HEADER_ETAG, tag, why) &&
            reply_header(exchange, MHD_HTTP_HEADER_CACHE_CONTROL, "no-cache", why);
+}
+
+bool reply_tagged_json(http_exchange *exchange, text *json, fault *why) {
+    text_append_char(json, '\n');
+    return reply_tagged(exchange, "application/json", json, why);
 }
 
 void reply_fault(http_exchange *exchange, const fault *problem) {

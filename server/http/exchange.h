@@ -23,7 +23,8 @@ struct http_exchange {
 
     struct MHD_Connection *connection;
     bool is_head;
-    char job_id[JOB_ID_SIZE]; /* the {id} of the path, or the job that the request made */
+    char job_id[JOB_ID_SIZE];   /* the {id} of the path, or the job that the request made or waits for */
+    char sweep_id[JOB_ID_SIZE]; /* the {id} of a sweep's path, or the sweep that the request made */
     text body;
 
     struct MHD_Response *response;
@@ -31,12 +32,16 @@ struct http_exchange {
 
     http_handler *after_wait;
     double wait_seconds;
+    double sweep_deadline; /* on the steady clock; 0 once a wait has been cut short */
 };
 
 /* A header of the request, or NULL. */
 const char *exchange_header(const http_exchange *exchange, const char *name);
 
-/* Has `then` make the reply, on the polling thread, when job `job_id` has ended or `seconds` have passed. */
+/*
+ * Has `then` make the reply when job `job_id` has ended or `seconds` have passed. It runs on the polling thread, unless
+ * the request has a `sweep_id`: then it is offloaded, and may wait again.
+ */
 bool exchange_await_job(http_exchange *exchange, double seconds, http_handler *then);
 
 /* Each replaces any earlier reply, and returns false if memory runs out. `type` may be NULL when there is no body. */
@@ -44,9 +49,11 @@ bool reply_with(http_exchange *exchange, unsigned status, const char *type, stru
 /* `bytes` must outlive the reply. */
 bool reply_static(http_exchange *exchange, unsigned status, const char *type, const char *bytes, size_t length,
                   fault *why);
+/* These two take the text. The second is a 200 with an ETag, or 304 if the request's If-None-Match has that tag. */
+bool reply_text(http_exchange *exchange, unsigned status, const char *type, text *body, fault *why);
+bool reply_tagged(http_exchange *exchange, const char *type, text *body, fault *why);
 /* These three take the text, and end it with a newline. */
 bool reply_line(http_exchange *exchange, unsigned status, const char *type, text *line, fault *why);
-/* 200 with an ETag, or 304 if the request's If-None-Match has that tag. */
 bool reply_tagged_json(http_exchange *exchange, text *json, fault *why);
 bool reply_json(http_exchange *exchange, unsigned status, text *json, fault *why);
 /* If memory runs out, there is no reply. */

@@ -1,14 +1,12 @@
 /* Submitting, reading, listing, cancelling and deleting jobs. */
 #include <inttypes.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "formats/json_write.h"
 #include "http/query.h"
 #include "http/routes.h"
-#include "limits.h"
 
-enum { DEFAULT_PAGE_JOBS = 50, URL_BYTES = 128 };
+enum { URL_BYTES = 128 };
 
 static bool reply_document(http_exchange *exchange, unsigned if_ended, unsigned otherwise, fault *why) {
     text json = {0};
@@ -32,19 +30,11 @@ static bool reply_submitted(http_exchange *exchange, fault *why) {
            reply_header(exchange, MHD_HTTP_HEADER_LOCATION, location, why);
 }
 
-/* `*key` is NULL if the request has none. An empty one is refused: it is usually a shell variable that was not set. */
-static bool read_key(const http_exchange *exchange, const char **key, fault *why) {
-    *key = MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, "Idempotency-Key");
-    return !*key || ((*key)[0] != '\0' && strlen(*key) <= LIMIT_KEY_BYTES) ||
-           fault_set(why, FAULT_INVALID_REQUEST, "Idempotency-Key must have from 1 to %d bytes. A UUID will do.",
-                     LIMIT_KEY_BYTES);
-}
-
 bool handle_submit(http_exchange *exchange, fault *why) {
     double seconds = 0;
     const char *key = NULL;
     const char *job = exchange->body.data ? exchange->body.data : "";
-    return query_wait(exchange, &seconds, why) && read_key(exchange, &key, why) &&
+    return query_wait(exchange, &seconds, why) && query_idempotency_key(exchange, &key, why) &&
            queue_submit(exchange->queue, job, exchange->body.length, key, exchange->job_id, why) &&
            exchange_await_job(exchange, seconds, reply_submitted);
 }
@@ -73,26 +63,16 @@ bool handle_delete(http_exchange *exchange, fault *why) {
            reply_static(exchange, MHD_HTTP_NO_CONTENT, NULL, "", 0, why);
 }
 
-/* A form sends the filters that it leaves blank, so an empty one counts as absent. */
-static bool is_blank(const http_exchange *exchange, const char *name) {
-    const char *value = query_string(exchange, name);
-    return !value || value[0] == '\0';
-}
-
 static bool read_page(const http_exchange *exchange, job_page *page, fault *why) {
     const char *names[JOB_STATUS_COUNT];
     for (int i = 0; i < JOB_STATUS_COUNT; i++) {
         names[i] = job_status_name((job_status)i);
     }
     int status = 0;
-    int64_t limit = DEFAULT_PAGE_JOBS;
-    int64_t cursor = 0;
-    bool by_status = !is_blank(exchange, "status");
-    bool ok = (!by_status || query_choice(exchange, "status", names, JOB_STATUS_COUNT, &status, why)) &&
-              (is_blank(exchange, "limit") || query_count(exchange, "limit", LIMIT_PAGE_JOBS, &limit, why)) &&
-              (is_blank(exchange, "page") || query_count(exchange, "page", INT64_MAX, &cursor, why) ||
-               fault_set(why, FAULT_INVALID_REQUEST, "`page` is not a cursor. Follow `next` in the page before."));
-    *page = (job_page){.by_status = by_status, .status = (job_status)status, .cursor = cursor, .limit = (int)limit};
+    *page = (job_page){.by_status = !query_is_blank(exchange, "status")};
+    bool ok = (!page->by_status || query_choice(exchange, "status", names, JOB_STATUS_COUNT, &status, why)) &&
+              query_page(exchange, &page->limit, &page->cursor, why);
+    page->status = (job_status)status;
     return ok;
 }
 

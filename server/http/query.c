@@ -11,6 +11,8 @@
 
 #include "limits.h"
 
+enum { DEFAULT_PAGE_LENGTH = 50 };
+
 /* "a, b or c", to free(). */
 static char *join_words(const char *const *words, int count) {
     text list = {0};
@@ -169,4 +171,26 @@ bool query_wait(const http_exchange *exchange, double *seconds, fault *why) {
     }
     *seconds = fmin(*seconds, LIMIT_WAIT_SECONDS);
     return true;
+}
+
+bool query_is_blank(const http_exchange *exchange, const char *name) {
+    const char *value = query_string(exchange, name);
+    return !value || value[0] == '\0';
+}
+
+bool query_page(const http_exchange *exchange, int *limit, int64_t *cursor, fault *why) {
+    int64_t length = DEFAULT_PAGE_LENGTH;
+    bool ok = (query_is_blank(exchange, "limit") || query_count(exchange, "limit", LIMIT_PAGE_JOBS, &length, why)) &&
+              (query_is_blank(exchange, "page") || query_count(exchange, "page", INT64_MAX, cursor, why) ||
+               fault_set(why, FAULT_INVALID_REQUEST, "`page` is not a cursor. Follow `next` in the page before."));
+    *limit = (int)length;
+    return ok;
+}
+
+/* An empty key is refused: it is usually a shell variable that was not set. */
+bool query_idempotency_key(const http_exchange *exchange, const char **key, fault *why) {
+    *key = MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, "Idempotency-Key");
+    return !*key || ((*key)[0] != '\0' && strlen(*key) <= LIMIT_KEY_BYTES) ||
+           fault_set(why, FAULT_INVALID_REQUEST, "Idempotency-Key must have from 1 to %d bytes. A UUID will do.",
+                     LIMIT_KEY_BYTES);
 }

@@ -18,5 +18,11 @@ bool query_choice(const http_exchange *exchange, const char *name, const char *c
                   fault *why);
 /* Seconds from `?wait=`, or else from `Prefer: wait=`, cut to the limit. */
 bool query_wait(const http_exchange *exchange, double *seconds, fault *why);
+/* A form sends the filters that it leaves blank, so an empty one counts as absent. */
+bool query_is_blank(const http_exchange *exchange, const char *name);
+/* `?limit=`, or its default, and `?page=`. */
+bool query_page(const http_exchange *exchange, int *limit, int64_t *cursor, fault *why);
+/* The header, or NULL if the request has none. */
+bool query_idempotency_key(const http_exchange *exchange, const char **key, fault *why);
 
 #endif

@@ -26,6 +26,11 @@ static const http_route ROUTES[] = {
     {"GET", "/v1/jobs/{id}/solution.vti", handle_solution_vti, ROUTE_OFFLOADED, {"t"}},
     {"GET", "/v1/jobs/{id}/solution.npy", handle_solution_npy, ROUTE_OFFLOADED, {"field", "t"}},
     {"GET", "/v1/jobs/{id}/surface.vtp", handle_surface, ROUTE_OFFLOADED, {"t"}},
+    {"GET", "/v1/sweeps", handle_sweep_list, ROUTE_OFFLOADED, {"limit", "page"}},
+    {"POST", "/v1/sweeps", handle_sweep_submit, ROUTE_OFFLOADED, {"wait"}},
+    {"GET", "/v1/sweeps/{id}", handle_sweep, ROUTE_OFFLOADED, {"wait", "format"}},
+    {"DELETE", "/v1/sweeps/{id}", handle_sweep_delete, ROUTE_OFFLOADED, {NULL}},
+    {"POST", "/v1/sweeps/{id}/cancel", handle_sweep_cancel, ROUTE_OFFLOADED, {NULL}},
     {"POST", "/v1/preview", handle_preview, ROUTE_OFFLOADED, {NULL}},
     {"POST", "/v1/meshes", handle_mesh, ROUTE_OFFLOADED, {NULL}},
     {"GET", "/v1/tables", handle_tables, ROUTE_OFFLOADED, {NULL}},
@@ -74,17 +79,21 @@ bool route_is_public(const char *path) {
 }
 
 /* Only a well-formed id goes further, so it is safe in a file name, a header and a log line. */
-static bool take_job_id(http_exchange *exchange, path_segment id, fault *why) {
+static bool take_id(http_exchange *exchange, const http_route *route, path_segment id, fault *why) {
     if (!id.start) {
         return true;
     }
+    bool is_sweep = strstr(route->path, "/sweeps/") != NULL;
+    const char *kind = is_sweep ? "sweep" : "job";
+    char *taken = is_sweep ? exchange->sweep_id : exchange->job_id;
     if (id.length == 0) {
-        return fault_set(why, FAULT_NOT_FOUND, "The job's id is missing from the path. Is a shell variable empty?");
+        return fault_set(why, FAULT_NOT_FOUND, "The %s's id is missing from the path. Is a shell variable empty?",
+                         kind);
     }
-    snprintf(exchange->job_id, JOB_ID_SIZE, "%.*s", (int)id.length, id.start);
-    return (id.length < JOB_ID_SIZE && job_id_is_valid(exchange->job_id)) ||
-           fault_set(why, FAULT_NOT_FOUND, "There is no job \"%.*s\": an id is the %d hex digits in a job's `id`.",
-                     id.length < 80 ? (int)id.length : 80, id.start, JOB_ID_SIZE - 1);
+    snprintf(taken, JOB_ID_SIZE, "%.*s", (int)id.length, id.start);
+    return (id.length < JOB_ID_SIZE && job_id_is_valid(taken)) ||
+           fault_set(why, FAULT_NOT_FOUND, "There is no %s \"%.*s\": an id is the %d hex digits in a %s's `id`.", kind,
+                     id.length < 80 ? (int)id.length : 80, id.start, JOB_ID_SIZE - 1, kind);
 }
 
 static void refuse_request(http_exchange *exchange, const char *method, const char *path, const char *allowed) {
@@ -109,7 +118,7 @@ const http_route *route_find(http_exchange *exchange, const char *method, const 
         }
         if (strcmp(route->method, exchange->is_head ? "GET" : method) == 0) {
             fault why;
-            if (take_job_id(exchange, id, &why) && query_check(exchange, route->parameters, &why)) {
+            if (take_id(exchange, route, id, &why) && query_check(exchange, route->parameters, &why)) {
                 return route;
             }
             reply_fault(exchange, &why);

@@ -11,13 +11,13 @@ typedef enum { ROUTE_QUICK, ROUTE_OFFLOADED } route_pace;
 
 typedef struct {
     const char *method; /* GET serves HEAD too */
-    const char *path;   /* {id} stands for a job id */
+    const char *path;   /* {id} stands for a job's or a sweep's id */
     http_handler *handle;
     route_pace pace;
     const char *parameters[ROUTE_PARAMETERS]; /* those that the query may have */
 } http_route;
 
-/* Finds the route, fills in the job id and checks the query's names. On NULL, the refusal is the exchange's reply. */
+/* Finds the route, fills in the id and checks the query's names. On NULL, the refusal is the exchange's reply. */
 const http_route *route_find(http_exchange *exchange, const char *method, const char *path);
 /* In bytes. The route may be NULL. */
 size_t route_body_limit(const http_route *route);
@@ -26,6 +26,8 @@ bool route_is_public(const char *path);
 
 /* job_routes.c */
 http_handler handle_submit, handle_list, handle_job, handle_cancel, handle_delete;
+/* sweep_routes.c */
+http_handler handle_sweep_submit, handle_sweep_list, handle_sweep, handle_sweep_cancel, handle_sweep_delete;
 /* event_routes.c */
 http_handler handle_events;
 /* metrics.c */

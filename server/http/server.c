@@ -3,6 +3,7 @@
  *
  *     headers ──▶ body ──▶ handler (here, or offloaded) ──▶ wait for the job ──▶ reply
  *
+ * A sweep's handler is offloaded again after each wait, and may then wait for another of its jobs.
  * While a request is offloaded or waiting its connection is suspended, and libmicrohttpd leaves it alone. So one
  * thread owns a request at a time, and it needs no lock.
  */
@@ -47,6 +48,7 @@ typedef struct {
     request_phase phase;
     size_t received;
     offload_task task;
+    http_handler *offloaded;
     waiter waiting;
     double began;
     char summary[LOGGED_BYTES]; /* the method and path; never the query */
@@ -183,18 +185,39 @@ static enum MHD_Result receive(http_request *request, const char *bytes, size_t 
 
 static void run_offloaded(void *user) {
     http_request *request = user;
-    run_handler(&request->exchange, request->route->handle);
+    run_handler(&request->exchange, request->offloaded);
     MHD_resume_connection(request->exchange.connection);
 }
 
-static void offload(http_server *server, http_request *request) {
+/* False if the server is stopping. The connection is then still suspended. */
+static bool offload(http_server *server, http_request *request, http_handler *handler) {
     request->task = (offload_task){.run = run_offloaded, .user = request};
+    request->offloaded = handler;
     MHD_suspend_connection(request->exchange.connection);
-    if (!offload_submit(server->offload, &request->task)) {
+    return offload_submit(server->offload, &request->task);
+}
+
+static void offload_route(http_server *server, http_request *request) {
+    if (!offload(server, request, request->route->handle)) {
         fault why;
         fault_set(&why, FAULT_UNAVAILABLE, "The server is stopping. Try again when it is back.");
         refuse(request, &why);
         MHD_resume_connection(request->exchange.connection);
+    }
+}
+
+static void continue_sweep(http_server *server, http_request *request) {
+    http_exchange *exchange = &request->exchange;
+    http_handler *handler = exchange->after_wait;
+    exchange->after_wait = NULL;
+    request->phase = HANDLED;
+    if (!request->waiting.woken) {
+        exchange->sweep_deadline = 0;
+    }
+    if (!offload(server, request, handler)) {
+        /* The client gets the sweep as it stands, and holding up other requests no longer matters. */
+        exchange->sweep_deadline = 0;
+        run_offloaded(request);
     }
 }
 
@@ -217,7 +240,7 @@ static enum MHD_Result answer(http_server *server, http_request *request) {
     if (request->phase == RECEIVING && request->route) {
         request->phase = HANDLED;
         if (request->route->pace == ROUTE_OFFLOADED) {
-            offload(server, request);
+            offload_route(server, request);
             return MHD_YES;
         }
         run_handler(exchange, request->route->handle);
@@ -225,6 +248,10 @@ static enum MHD_Result answer(http_server *server, http_request *request) {
     if (request->phase == HANDLED && exchange->after_wait && exchange->wait_seconds > 0) {
         request->phase = WAITED;
         wait_for_job(server, request);
+        return MHD_YES;
+    }
+    if (exchange->after_wait && exchange->sweep_id[0] != '\0') {
+        continue_sweep(server, request);
         return MHD_YES;
     }
     if (exchange->after_wait) {

@@ -12,6 +12,7 @@ static bool reply_links(http_exchange *exchange, fault *why) {
     json_write_string(&json, "version", bae_version());
     json_open_object(&json, "links");
     json_write_string(&json, "jobs", "/v1/jobs");
+    json_write_string(&json, "sweeps", "/v1/sweeps");
     json_write_string(&json, "tables", "/v1/tables");
     json_write_string(&json, "health", "/healthz");
     json_write_string(&json, "metrics", "/metrics");

@@ -50,20 +50,6 @@ int64_t job_time_now(void) {
     return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
-/* RFC 3339, with milliseconds. */
-static void write_time(text *out, const char *key, int64_t milliseconds) {
-    time_t seconds = (time_t)(milliseconds / 1000);
-    struct tm parts;
-    if (milliseconds <= 0 || !gmtime_r(&seconds, &parts)) {
-        json_write_raw(out, key, NULL);
-        return;
-    }
-    char stamp[48];
-    size_t length = strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%S", &parts);
-    snprintf(stamp + length, sizeof stamp - length, ".%03dZ", (int)(milliseconds % 1000));
-    json_write_string(out, key, stamp);
-}
-
 static const char *stage_of(const job_document *document) {
     if (document->status == JOB_RUNNING) {
         return document->stage && document->stage[0] ? document->stage : "geometry"; /* every solve's first */
@@ -87,9 +73,9 @@ void job_document_write(text *out, const job_document *document) {
     json_write_string(out, "status", job_status_name(document->status));
     json_write_string(out, "stage", stage_of(document));
     json_write_number(out, "progress", document->status == JOB_SUCCEEDED ? 1 : document->progress);
-    write_time(out, "created", document->created);
-    write_time(out, "started", document->started);
-    write_time(out, "finished", document->finished);
+    json_write_time(out, "created", document->created);
+    json_write_time(out, "started", document->started);
+    json_write_time(out, "finished", document->finished);
     json_write_raw(out, "job", document->job);
     if (document->result) {
         json_write_raw(out, "result", document->result);

@@ -103,6 +103,15 @@ class OpenApi(unittest.TestCase):
             self.call("GET", f"{links['slices']}?axis={axis}", 200)
         self.assertEqual(self.call("POST", "/v1/jobs?wait=300", 200, BALL | {"box": [0, 1]})["status"], "failed")
 
+        sweep = {"job": BALL | {"exact": "sin(x) * y", "probes": [[0, 0.1, 0.2], [2, 0, 0]]},
+                 "vary": {"N": [7, 11, 15], "box": [None, [0, 1]]}}
+        swept = self.call("POST", "/v1/sweeps?wait=300", 200, sweep)["links"]
+        self.call("GET", swept["self"], 200)
+        self.call("GET", swept["csv"], 200)
+        self.call("POST", self.call("POST", "/v1/sweeps", 202, sweep)["links"]["self"] + "/cancel", 200)
+        self.call("GET", self.call("GET", "/v1/sweeps?limit=1", 200)["next"], 200)
+        self.call("DELETE", swept["self"], 204)
+
         slow, waiting = (self.call("POST", "/v1/jobs", 202, SLOW)["links"]["self"] for _ in range(2))
         self.assertEqual(self.call("GET", waiting, 200)["status"], "queued")
         self.call("GET", slow + "?wait=0.05", 200)
@@ -121,6 +130,9 @@ class OpenApi(unittest.TestCase):
         self.call("POST", "/v1/jobs", 413, b" " * (4 * 1024 * 1024 + 1))
         self.call("POST", "/v1/jobs", 422, BALL | {"f": "sin(x"})
         self.call("GET", "/v1/jobs?limit=0", 400)
+        self.call("POST", "/v1/sweeps", 400, b"{")
+        self.call("POST", "/v1/sweeps", 422, {"job": BALL, "vary": {"N": []}})
+        self.call("GET", "/v1/sweeps?page=x", 400)
         self.call("POST", "/v1/tables", 422, {"N": 5000})
         self.call("GET", "/v1/lgf?s=-1", 400)
         failed = self.call("POST", "/v1/jobs?wait=300", 200, BALL | {"box": [0, 1]})["links"]
