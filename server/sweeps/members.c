@@ -15,6 +15,8 @@
 
 /* A fault names the member's values in about this many bytes, which leaves room for the cause. */
 enum { COMBINATION_BYTES = 200 };
+/* This many values of a key show what it does to the plan. A wrong guess costs only time. */
+enum { PACE_SAMPLES = 8 };
 
 /* From the slowest in the queue to the fastest. */
 typedef enum { PACE_GEOMETRY, PACE_SHARES_NEVER, PACE_SHARES_SOMETIMES, PACE_SHARES_ALWAYS, PACE_COUNT } axis_pace;
@@ -160,8 +162,9 @@ static bool find_pace(member_reader *reader, const bae_problem *first, const swe
         *pace = PACE_GEOMETRY;
         return true;
     }
+    size_t samples = axis->count < PACE_SAMPLES ? axis->count : PACE_SAMPLES;
     size_t sharers = 0;
-    for (size_t i = 1; i < axis->count; i++) {
+    for (size_t i = 1; i < samples; i++) {
         bae_problem *other = read_member(reader, i * axis->stride, why);
         if (!other) {
             return false;
@@ -169,7 +172,7 @@ static bool find_pace(member_reader *reader, const bae_problem *first, const swe
         sharers += bae_problem_shares_plan(first, other);
         bae_problem_destroy(other);
     }
-    *pace = sharers == 0 ? PACE_SHARES_NEVER : sharers + 1 < axis->count ? PACE_SHARES_SOMETIMES : PACE_SHARES_ALWAYS;
+    *pace = sharers == 0 ? PACE_SHARES_NEVER : sharers + 1 < samples ? PACE_SHARES_SOMETIMES : PACE_SHARES_ALWAYS;
     return true;
 }
 

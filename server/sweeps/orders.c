@@ -12,8 +12,15 @@ enum { BISECTIONS = 60 };
 static const double ROUNDING = 1e-12;
 static const double ERROR_PER_RESIDUAL = 10;
 
-double order_from_errors(const double h[2], const double errors[2], double noise) {
-    return errors[0] > noise && errors[1] > noise ? log(errors[0] / errors[1]) / log(h[0] / h[1]) : NAN;
+/* The noise is known only roughly, so the larger of two errors or differences must pass it by this factor. */
+static const double MARGIN = 10;
+
+static bool stand_out(double a, double b, double noise) {
+    return fabs(a) > noise && fabs(b) > noise && fmax(fabs(a), fabs(b)) > MARGIN * noise;
+}
+
+double order_from_errors(const double h[2], const double errors[2]) {
+    return errors[0] > 0 && errors[1] > 0 ? log(errors[0] / errors[1]) / log(h[0] / h[1]) : NAN;
 }
 
 static double ratio_of_differences(const double h[3], double p) {
@@ -25,7 +32,7 @@ static double ratio_of_differences(const double h[3], double p) {
 double order_from_values(const double h[3], const double values[3], double noise) {
     double coarse = values[0] - values[1];
     double fine = values[1] - values[2];
-    if (!(fabs(coarse) > noise && fabs(fine) > noise)) {
+    if (!stand_out(coarse, fine, noise)) {
         return NAN;
     }
     double ratio = coarse / fine; /* negative, and so out of range, if the values swing */
@@ -59,12 +66,14 @@ static double noise_in_u(sweep_row *const *rows, int count) {
 static void observe_norms(sweep_row *const rows[2]) {
     const double *coarse = rows[0]->figures;
     const double *fine = rows[1]->figures;
-    double noise = noise_in_u(rows, 2);
+    /* The largest error decides for all three norms: noise shrinks in a mean as errors do. */
+    if (!stand_out(coarse[FIGURE_MAX_ERROR], fine[FIGURE_MAX_ERROR], noise_in_u(rows, 2))) {
+        return;
+    }
+    double h[2] = {coarse[FIGURE_H], fine[FIGURE_H]};
     for (int i = 0; i < NORM_COUNT; i++) {
-        int norm = FIGURE_MAX_ERROR + i;
         rows[1]->norm_orders[i] =
-            order_from_errors((double[]){coarse[FIGURE_H], fine[FIGURE_H]}, (double[]){coarse[norm], fine[norm]},
-                              norm == FIGURE_L2_ERROR ? noise * sqrt(fine[FIGURE_VOLUME]) : noise);
+            order_from_errors(h, (double[]){coarse[FIGURE_MAX_ERROR + i], fine[FIGURE_MAX_ERROR + i]});
     }
 }
 
