@@ -14,6 +14,11 @@ const PATIENCE_MS = 60_000;
 const WIDE = { width: 1200, height: 800 };
 const NARROW = { width: 380, height: 800 };
 
+export const HOSTILE = `<img src=x onerror="document.title='run'"><script>alert(1)</script> it's $(echo) & "more"`;
+
+export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
+export const field = (page, name) => page.getByLabel(name, { exact: true });
+
 export const launchBrowser = () =>
   chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium", args: ["--enable-unsafe-swiftshader"] });
 
@@ -40,9 +45,9 @@ export async function startDaemon(test, token) {
       child.kill();
       await ended;
     },
-    async submit(job, wait = 0) {
+    async submit(body, wait = 0, kind = "jobs") {
       const headers = token ? { Authorization: `Bearer ${token}` } : {};
-      return (await fetch(`${daemon.url}v1/jobs?wait=${wait}`, { method: "POST", body: JSON.stringify(job), headers })).json();
+      return (await fetch(`${daemon.url}v1/${kind}?wait=${wait}`, { method: "POST", body: JSON.stringify(body), headers })).json();
     },
   };
   test.after(async () => {

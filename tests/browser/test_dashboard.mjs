@@ -3,14 +3,10 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { after, before, describe, it } from "node:test";
-import { launchBrowser, openPage, overflowOf, startDaemon, startProxy } from "./support.mjs";
+import { button, field, HOSTILE, launchBrowser, openPage, overflowOf, startDaemon, startProxy } from "./support.mjs";
 
 const BALL = { geometry: "x^2 + y^2 + z^2 < 1", f: 6, N: 15 };
 const SLOW = { ...BALL, name: "slow", N: 255, method: "single-layer", solver: { precondition: false, tolerance: 1e-15 } };
-const HOSTILE = `<img src=x onerror="document.title='run'"><script>alert(1)</script> it's $(echo) & "more"`;
-
-const button = (scope, name) => scope.getByRole("button", { name, exact: true });
-const field = (page, name) => page.getByLabel(name, { exact: true });
 
 /** The value and the coordinates that the slice viewer shows, once it has the plane that was asked for. */
 async function readout(page) {

@@ -28,6 +28,7 @@ export const problemOf = (error: unknown): Problem =>
 
 export const urlOf = (path: string) => new URL(path.replace(/^\//, ""), base).href;
 export const jobPath = (id: string) => `v1/jobs/${encodeURIComponent(id)}`;
+export const sweepPath = (id: string) => `v1/sweeps/${encodeURIComponent(id)}`;
 export const token = () => sessionStorage.getItem(TOKEN_KEY);
 
 export function setToken(value: string) {
@@ -117,6 +118,6 @@ export async function download(path: string, name: string) {
 const shellQuoted = (text: string) => `'${text.replaceAll("'", `'\\''`)}'`;
 
 /** The line names the token's variable, and never holds the token. */
-export const curlLine = (body: string) =>
-  `curl -sS ${shellQuoted(urlOf("v1/jobs?wait=60"))}${token() ? ' -H "Authorization: Bearer $BAE_TOKEN"' : ""}` +
+export const curlLine = (path: string, body: string) =>
+  `curl -sS ${shellQuoted(urlOf(`${path}?wait=60`))}${token() ? ' -H "Authorization: Bearer $BAE_TOKEN"' : ""}` +
   ` --data-raw ${shellQuoted(body)}`;

@@ -1,10 +1,13 @@
 import { useState } from "preact/hooks";
-import { curlLine, problemOf, request } from "./api";
-import { GALLERY, readDraft, textOf, writeDraft } from "./draft";
+import { ApiError, curlLine, problemOf, request } from "./api";
+import { GALLERY, readDraft, readVary, textOf, writeDraft, writeVary } from "./draft";
+import { counted } from "./format";
 import { useLoaded } from "./hooks";
 import { Fault, formShows, JobForm } from "./job-form";
 import { SurfaceView } from "./surface-view";
-import { isObject, type Job, type JobDocument, type Problem } from "./types";
+import { isObject, type Job, type Problem } from "./types";
+import { isFilled, repeatIn, varyOf, withParameters, type VaryRow } from "./vary";
+import { rowAtFault, VaryForm } from "./vary-form";
 import { loadSurface } from "./vtp";
 import { Card, Choice } from "./widgets";
 
@@ -26,24 +29,45 @@ function textAtFault(text: string, { line, pointer = "" }: Problem): string {
   return String(pointer.split("/").slice(1).reduce(step, parsed(text)) ?? "");
 }
 
+/** A sweep's problem with its job, as that job's own. */
+const withinJob = (problem: Problem): Problem => ({ ...problem, pointer: problem.pointer?.replace(/^\/job(?=\/|$)/, "") });
+
 export function Compose() {
   const [opening] = useState(readDraft);
   const [text, setText] = useState(opening);
+  const [rows, setRows] = useState(readVary);
   const [view, setView] = useState<"Form" | "JSON">(parsed(text) ? "Form" : "JSON");
   const [refusal, setRefusal] = useState<Problem>();
   const [isSending, setSending] = useState(false);
   const [copied, setCopied] = useState<string>();
-  const preview = useLoaded(text, (signal) => loadSurface("v1/preview", { method: "POST", body: text, signal }), {
-    delay: text === opening ? 0 : TYPING_PAUSE_MS,
-  });
   const job = parsed(text);
+  const varied = rows.filter(isFilled);
+  const vary = varyOf(varied);
+  const isSweep = varied.length > 0;
+  const completed = job && withParameters(job, vary);
+  const drawn = completed ? textOf(completed) : text;
+  const preview = useLoaded(drawn, (signal) => loadSurface("v1/preview", { method: "POST", body: drawn, signal }), {
+    delay: drawn === opening ? 0 : TYPING_PAUSE_MS,
+  });
   const problem = refusal ?? (preview.stale ? undefined : preview.problem);
   const hasForm = view === "Form" && job !== undefined;
-  const line = curlLine(job ? JSON.stringify(job) : text);
+  const isAtField = problem && (rowAtFault(rows, problem) >= 0 || (hasForm && formShows(job, problem)));
+  const kind = isSweep ? "sweeps" : "jobs";
+  const name = typeof job?.name === "string" ? job.name : undefined;
+  // The job goes as it was typed, so that a problem's line is a line of the text.
+  const bodyOf = (source: string) => (isSweep ? `{"job":${source},${JSON.stringify({ vary, name }).slice(1)}` : source);
+  const line = curlLine(`v1/${kind}`, bodyOf(job ? JSON.stringify(job) : text));
+  const size = Object.values(vary).reduce((product, values) => product * values.length, 1);
 
   const edit = (changed: string) => {
     writeDraft(changed);
     setText(changed);
+    setRefusal(undefined);
+    setCopied(undefined);
+  };
+  const editRows = (changed: VaryRow[]) => {
+    writeVary(changed);
+    setRows(changed);
     setRefusal(undefined);
     setCopied(undefined);
   };
@@ -52,11 +76,14 @@ export function Compose() {
     if (isSending) return;
     setSending(true);
     try {
-      const made: JobDocument = await (await request("v1/jobs", { method: "POST", body: text })).json();
-      location.hash = `#/jobs/${made.id}`;
+      const mistake = isSweep && (job ? repeatIn(varied) : (problem ?? { code: "invalid", detail: "The job is not a JSON object." }));
+      if (mistake) throw new ApiError(mistake);
+      const made: { id: string } = await (await request(`v1/${kind}`, { method: "POST", body: bodyOf(text) })).json();
+      location.hash = `#/${kind}/${made.id}`;
     } catch (error) {
-      const found = problemOf(error);
+      const found = isSweep ? withinJob(problemOf(error)) : problemOf(error);
       setRefusal(found);
+      document.getElementById(`vary-${rowAtFault(rows, found)}`)?.focus();
       const field = document.getElementById(found.pointer ?? "");
       field?.focus();
       if (field instanceof HTMLTextAreaElement && found.column) field.setSelectionRange(found.column - 1, found.column);
@@ -97,9 +124,10 @@ export function Compose() {
             <textarea class="source" aria-label="The job as JSON" spellcheck={false} value={text}
               onInput={(event) => edit(event.currentTarget.value)} />
           )}
+          <VaryForm job={job} rows={rows} problem={problem} onChange={editRows} />
           <div class="row submit">
-            {problem && !(hasForm && formShows(job, problem)) && <Fault problem={problem} text={textAtFault(text, problem)} />}
-            <button class="primary" title="Ctrl+Enter" aria-disabled={isSending}>Run</button>
+            {problem && !isAtField && <Fault problem={problem} text={textAtFault(text, problem)} />}
+            <button class="primary" title="Ctrl+Enter" aria-disabled={isSending}>{isSweep ? `Run ${counted(size, "job")}` : "Run"}</button>
             <button type="button" onClick={copy}>Copy as curl</button>
             <small role="status">{copied}</small>
             {copied && <pre class="curl" tabIndex={0}>{line}</pre>}

@@ -10,11 +10,11 @@ export interface Loaded<T> {
   stale: boolean;
 }
 
-/** Loads `delay` ms after `key` last changed, and then `every` ms while the page can be seen. */
+/** Loads `delay` ms after `key` last changed, and then `every` ms while the page can be seen, until a value `isFinal`. */
 export function useLoaded<T>(
   key: string,
   load: (signal: AbortSignal) => Promise<T>,
-  { delay = 0, every = 0 } = {},
+  { delay = 0, every = 0, isFinal }: { delay?: number; every?: number; isFinal?: (value: T) => boolean } = {},
 ): Loaded<T> {
   const [state, setState] = useState<{ key?: string; value?: T; problem?: Problem }>({});
   useEffect(() => {
@@ -24,6 +24,7 @@ export function useLoaded<T>(
       try {
         const value = await persist(() => load(signal), signal);
         if (!signal.aborted) setState({ key, value });
+        if (isFinal?.(value)) stop.abort();
       } catch (error) {
         if (!signal.aborted) setState((last) => ({ key, value: last.value, problem: problemOf(error) }));
       }

@@ -104,6 +104,14 @@ function Figures({ result }: { result: Result }) {
   );
 }
 
+const SlurmPlace = ({ id, node, reason }: NonNullable<JobDocument["slurm"]>) => (
+  <span class="slurm">
+    {id === null ? "For Slurm" : `Slurm job ${id}`}
+    {node && ` on ${node}`}
+    {reason && `, waiting: ${reason}`}
+  </span>
+);
+
 export function Inspect({ id }: { id: string }) {
   const { job, problem } = useJob(id);
   const [run, failure] = useAction();
@@ -116,6 +124,8 @@ export function Inspect({ id }: { id: string }) {
       <div class="row headline">
         <span role="status"><Status job={job} /></span>
         <small>{job.id} · {new Date(job.created).toLocaleString()}</small>
+        {job.sweep && <a href={`#/sweeps/${job.sweep}`}>Its sweep</a>}
+        {job.slurm && <SlurmPlace {...job.slurm} />}
         <JobActions job={job} onDelete={() => (location.hash = "#/jobs")} />
       </div>
       <Alert problem={job.error ?? failure} />

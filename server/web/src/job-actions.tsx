@@ -1,5 +1,5 @@
 import { jobPath, request } from "./api";
-import { textOf, writeDraft } from "./draft";
+import { textOf, writeDraft, writeVary } from "./draft";
 import { titleOf } from "./format";
 import { useAction } from "./hooks";
 import { isActive, type JobDocument } from "./types";
@@ -9,6 +9,7 @@ export function JobActions({ job, onChange, onDelete }: { job: JobDocument; onCh
   const [run, problem] = useAction(onChange);
   const edit = () => {
     writeDraft(textOf(job.job));
+    writeVary([]);
     location.hash = "#/compose";
   };
   const remove = () => {

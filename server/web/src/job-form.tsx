@@ -77,7 +77,7 @@ export function Fault({ problem, text, id }: { problem: Problem; text: string; i
   );
 }
 
-const pointsInto = (problem: Problem | undefined, pointer: string) => `${problem?.pointer}/`.startsWith(`${pointer}/`);
+export const pointsInto = (problem: Problem | undefined, pointer: string) => `${problem?.pointer}/`.startsWith(`${pointer}/`);
 const partsOf = (job: Job) => (Array.isArray(job.boundaries) && job.boundaries.every(isObject) ? job.boundaries : []);
 const membersOf = (part: Job) => (part.type === "robin" || part.alpha != null || part.beta != null ? [...PART, ...ROBIN] : PART);
 

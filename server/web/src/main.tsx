@@ -4,6 +4,8 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { connection, setToken, token, urlOf } from "./api";
 import { Compose } from "./compose";
 import { Inspect } from "./inspect";
+import { SweepList } from "./sweep-list";
+import { SweepView } from "./sweep-view";
 import { Watch } from "./watch";
 import "./style.css";
 
@@ -38,14 +40,20 @@ function TokenForm() {
   );
 }
 
+function route(hash: string) {
+  const [, kind, id] = /^#\/(jobs|sweeps)(?:\/(\w+))?$/.exec(hash) ?? [];
+  if (kind === "jobs") return id ? { title: id, view: <Inspect key={id} id={id} /> } : { title: "Watch", view: <Watch /> };
+  if (kind === "sweeps") return id ? { title: id, view: <SweepView key={id} id={id} /> } : { title: "Sweeps", view: <SweepList /> };
+  return { title: "Compose", view: <Compose /> };
+}
+
 function App() {
   const hash = useChanging(window, "hashchange", () => location.hash);
   const state = useChanging(connection, "change", () => connection.state);
   const main = useRef<HTMLElement>(null);
-  const id = /^#\/jobs\/(\w+)$/.exec(hash)?.[1];
-  const view = id ? "Inspect" : hash === "#/jobs" ? "Watch" : "Compose";
+  const { title, view } = route(hash);
   useEffect(() => {
-    document.title = `${id ?? view} · bae`;
+    document.title = `${title} · bae`;
     main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
   }, [hash]);
@@ -54,14 +62,15 @@ function App() {
       <header>
         <b>bae</b>
         <nav>
-          <a href="#/compose" aria-current={view === "Compose" && "page"}>Compose</a>
-          <a href="#/jobs" aria-current={view === "Watch" && "page"}>Jobs</a>
+          <a href="#/compose" aria-current={title === "Compose" && "page"}>Compose</a>
+          <a href="#/jobs" aria-current={title === "Watch" && "page"}>Jobs</a>
+          <a href="#/sweeps" aria-current={title === "Sweeps" && "page"}>Sweeps</a>
           <a href={urlOf("openapi.json")}>API</a>
         </nav>
       </header>
       {state === "offline" && <p class="warning banner" role="alert">The daemon does not answer. Trying again…</p>}
       <main ref={main} tabIndex={-1}>
-        {state === "locked" ? <TokenForm /> : id ? <Inspect key={id} id={id} /> : view === "Watch" ? <Watch /> : <Compose />}
+        {state === "locked" ? <TokenForm /> : view}
       </main>
     </>
   );

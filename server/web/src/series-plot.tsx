@@ -6,7 +6,7 @@ import { AXIS, HEIGHT } from "./residual-plot";
 import type { Series } from "./types";
 import { Choice } from "./widgets";
 
-const COLOURS = ["#2f7fd1", "#d9730d", "#2e9e6b", "#c2428a", "#8460d6", "#a08a14", "#1b9aaa", "#7a8594"];
+export const COLOURS = ["#2f7fd1", "#d9730d", "#2e9e6b", "#c2428a", "#8460d6", "#a08a14", "#1b9aaa", "#7a8594"];
 
 type Curve = { label: string; values: (number | null)[] };
 

@@ -57,6 +57,35 @@ export interface JobDocument {
   result?: Result;
   error?: Problem;
   residuals?: number[];
+  sweep?: string;
+  slurm?: { id: number | null; node: string | null; reason: string | null };
+}
+
+/** The values of each dotted path into a job. */
+export type Vary = Record<string, unknown[]>;
+
+export interface SweepRow extends Partial<Pick<Result, Figure>> {
+  id: string;
+  status: JobDocument["status"] | "deleted";
+  parameters: Record<string, unknown>;
+  N?: number;
+  h?: number;
+  seconds?: number;
+  warnings?: string[];
+  orders?: Partial<Record<"max" | "l2" | "rms" | "integral", number | null> & Record<"fluxes" | "probes", (number | null)[] | null>>;
+  error?: Problem;
+}
+type Figure = "iterations" | "errors" | "error_estimate" | "min" | "max" | "volume" | "integral" | "boundaries" | "probes";
+
+export interface SweepSummary extends Pick<JobDocument, "id" | "status" | "progress" | "created"> {
+  name?: string | null;
+  counts: Record<SweepRow["status"], number>;
+}
+
+export interface Sweep extends SweepSummary {
+  job: Job;
+  vary: Vary;
+  jobs: SweepRow[];
 }
 
 export interface Table {
@@ -69,7 +98,7 @@ export interface Table {
 
 export type Slice = { axis: Axis; at: number; t?: number; field: string; values: (number | null)[][] } & Record<Axis, number[]>;
 
-export const isActive = (job: JobDocument) => job.status === "queued" || job.status === "running";
+export const isActive = ({ status }: Pick<JobDocument, "status">) => status === "queued" || status === "running";
 
 export const isObject = (value: unknown): value is Job =>
   typeof value === "object" && value !== null && !Array.isArray(value);

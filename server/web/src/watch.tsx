@@ -4,7 +4,7 @@ import { duration, mebibytes, number, titleOf } from "./format";
 import { useLoaded } from "./hooks";
 import { JobActions } from "./job-actions";
 import { STATUSES, type JobDocument, type Table } from "./types";
-import { Alert, Card, Choice, Grid, Status } from "./widgets";
+import { Alert, Card, Choice, Grid, Pager, Status } from "./widgets";
 
 function Load() {
   const read = async (signal: AbortSignal) => {
@@ -47,7 +47,6 @@ export function Watch() {
   const read = (signal: AbortSignal) => getJson<{ jobs: JobDocument[]; next: string | null }>(path, signal);
   const { value: list, problem } = useLoaded(`${changes} ${path}`, read, { every: 1000 });
   const jobs = list?.jobs.filter((job) => `${titleOf(job)} ${job.id}`.toLowerCase().includes(search.toLowerCase()));
-  const next = list?.next;
   const filter = (chosen: string) => {
     setStatus(chosen);
     setPages([]);
@@ -74,16 +73,14 @@ export function Watch() {
                   {job.result && ` · N = ${job.result.grid.N} · ${duration(job.result.seconds.total)}`}
                   {job.result?.warnings.length ? " · has warnings" : ""}
                   {job.error && ` · ${job.error.code}`}
+                  {job.sweep && " · in a sweep"}
                 </small>
                 <JobActions job={job} onChange={() => setChanges(changes + 1)} />
               </div>
             </li>
           ))}
         </ul>
-        <div class="row">
-          {pages.length > 0 && <button onClick={() => setPages(pages.slice(0, -1))}>Newer</button>}
-          {next && <button onClick={() => next !== path && setPages([...pages, next])}>Older</button>}
-        </div>
+        <Pager pages={pages} next={list?.next} onChange={setPages} />
       </Card>
       <div class="stack">
         <Load />

@@ -23,6 +23,12 @@ export function Choice<T extends string>(props: { label: string; options: readon
   );
 }
 
+export const Check = ({ label, checked, onChange }: { label: string; checked: boolean; onChange: (checked: boolean) => void }) => (
+  <label class="inline">
+    <input type="checkbox" checked={checked} onChange={(event) => onChange(event.currentTarget.checked)} /> {label}
+  </label>
+);
+
 export const Grid = ({ head, rows }: { head?: string[]; rows: ComponentChildren[][] }) => (
   <div class="scroll">
     <table>
@@ -34,7 +40,15 @@ export const Grid = ({ head, rows }: { head?: string[]; rows: ComponentChildren[
   </div>
 );
 
-export const Status = ({ job }: { job: JobDocument }) => (
+/** `pages` holds the paths of the pages after the first, up to the one shown. */
+export const Pager = ({ pages, next, onChange }: { pages: string[]; next?: string | null; onChange: (pages: string[]) => void }) => (
+  <div class="row">
+    {pages.length > 0 && <button onClick={() => onChange(pages.slice(0, -1))}>Newer</button>}
+    {next && <button onClick={() => next !== pages.at(-1) && onChange([...pages, next])}>Older</button>}
+  </div>
+);
+
+export const Status = ({ job }: { job: Pick<JobDocument, "status" | "progress"> & { stage?: string } }) => (
   <span class="state">
     <span class={`status ${job.status}`}>{job.status}</span>
     {job.status === "running" && (
