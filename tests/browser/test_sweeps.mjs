@@ -153,7 +153,7 @@ describe("sweeps in the dashboard", { concurrency: 2 }, () => {
   it("follows a sweep through a restart, and cancels and deletes it", async (test) => {
     const daemon = await startDaemon(test);
     const job = { ...BALL, f: 6, method: "single-layer", error_estimate: false, solver: { precondition: false, tolerance: 1e-15 } };
-    await daemon.submit({ job, name: "slow", vary: { N: [7, 127, 129, 131] } }, 0, "sweeps");
+    await daemon.submit({ job, name: "slow", vary: { N: [7, 255, 257, 259] } }, 0, "sweeps");
     const { page, errors } = await openPage(test, browser, `${daemon.url}#/sweeps`, ["net::ERR_"]);
     await page.getByText("1 succeeded").waitFor();
     assert.equal(await overflowOf(page, "sweeps"), 0);

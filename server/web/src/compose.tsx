@@ -76,8 +76,10 @@ export function Compose() {
     if (isSending) return;
     setSending(true);
     try {
-      const mistake = isSweep && (job ? repeatIn(varied) : (problem ?? { code: "invalid", detail: "The job is not a JSON object." }));
-      if (mistake) throw new ApiError(mistake);
+      const repeat = repeatIn(varied);
+      if (repeat) throw new ApiError(repeat);
+      // Text that is not a JSON object goes alone, so that its fault's column is not shifted.
+      if (isSweep && !job) await request("v1/preview", { method: "POST", body: text });
       const made: { id: string } = await (await request(`v1/${kind}`, { method: "POST", body: bodyOf(text) })).json();
       location.hash = `#/${kind}/${made.id}`;
     } catch (error) {

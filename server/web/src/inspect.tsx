@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import { ApiError, download, jobPath, pause, persist, problemOf, readEvents } from "./api";
+import { ApiError, download, getJson, jobPath, pause, persist, problemOf, readEvents } from "./api";
 import { duration, number, titleOf, triple } from "./format";
 import { useAction, useLoaded } from "./hooks";
 import { JobActions } from "./job-actions";
@@ -104,13 +104,20 @@ function Figures({ result }: { result: Result }) {
   );
 }
 
-const SlurmPlace = ({ id, node, reason }: NonNullable<JobDocument["slurm"]>) => (
-  <span class="slurm">
-    {id === null ? "For Slurm" : `Slurm job ${id}`}
-    {node && ` on ${node}`}
-    {reason && `, waiting: ${reason}`}
-  </span>
-);
+/** No event tells of Slurm's id or reason while a job is queued, so the document is read again until it starts. */
+function SlurmPlace({ job }: { job: JobDocument }) {
+  const read = async (signal: AbortSignal) => (job.status === "queued" ? getJson<JobDocument>(jobPath(job.id), signal) : job);
+  const { value, stale } = useLoaded(job.status, read, { every: 2000, isFinal: ({ status }) => status !== "queued" });
+  const slurm = job.status === "queued" && value && !stale ? value.slurm : job.slurm;
+  if (!slurm) return null;
+  return (
+    <span class="slurm">
+      {slurm.id === null ? "Bound for Slurm" : `Slurm job ${slurm.id}`}
+      {slurm.node && ` on ${slurm.node}`}
+      {slurm.reason && `, waiting: ${slurm.reason}`}
+    </span>
+  );
+}
 
 export function Inspect({ id }: { id: string }) {
   const { job, problem } = useJob(id);
@@ -125,7 +132,7 @@ export function Inspect({ id }: { id: string }) {
         <span role="status"><Status job={job} /></span>
         <small>{job.id} · {new Date(job.created).toLocaleString()}</small>
         {job.sweep && <a href={`#/sweeps/${job.sweep}`}>Its sweep</a>}
-        {job.slurm && <SlurmPlace {...job.slurm} />}
+        {job.slurm && <SlurmPlace job={job} />}
         <JobActions job={job} onDelete={() => (location.hash = "#/jobs")} />
       </div>
       <Alert problem={job.error ?? failure} />
