@@ -1,14 +1,13 @@
 /* The `bae` program: settles what is process-wide, then hands over to a command. */
 #include "bae/bae.h"
+#include "cli/openmp.h"
 #include "cli/serve.h"
 #include "cli/solve.h"
 
-#include <linux/limits.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Present only when the system's LAPACK is OpenBLAS. */
 extern void openblas_set_num_threads(int count) __attribute__((weak));
@@ -46,24 +45,8 @@ static const struct {
     {"--help", help_command}, {"-h", help_command},     {"--version", version_command},
 };
 
-/*
- * By default an idle OpenMP thread spins for milliseconds. When cores are shared, it spins away the time slice of the
- * thread that it waits for, and a solve takes ten times as long. libgomp reads its policy only as it loads, so the
- * program starts over with the variable set. If it cannot, it goes on as it is.
- */
-static void make_idle_threads_sleep(char **argv) {
-    if (getenv("OMP_WAIT_POLICY")) {
-        return;
-    }
-    /* The link is resolved so that the process keeps its name. */
-    char program[PATH_MAX];
-    if (realpath("/proc/self/exe", program) && setenv("OMP_WAIT_POLICY", "passive", 1) == 0) {
-        execv(program, argv);
-    }
-}
-
 int main(int argc, char **argv) {
-    make_idle_threads_sleep(argv);
+    openmp_settle(argv);
     /* Our dense blocks are tiny and already spread over threads; OpenBLAS's own would only compete with them. */
     if (openblas_set_num_threads) {
         openblas_set_num_threads(1);

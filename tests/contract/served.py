@@ -2,6 +2,7 @@
 import contextlib
 import http.client
 import json
+import signal
 import subprocess
 import tempfile
 import time
@@ -47,7 +48,7 @@ class Served:
         return str(self.ask("POST", f"/v1/jobs?wait={wait}", job=job).json["links"]["self"])
 
 
-def eventually(holds: Callable[[], bool]) -> None:
+def eventually(holds: Callable[[], object]) -> None:
     deadline = time.monotonic() + 30
     while not holds():
         assert time.monotonic() < deadline, "the condition never held"
@@ -55,16 +56,17 @@ def eventually(holds: Callable[[], bool]) -> None:
 
 
 @contextlib.contextmanager
-def serve(*options: str, host: str = "127.0.0.1", data: Path | None = None) -> Iterator[Served]:
+def serve(*options: str, host: str = "127.0.0.1", data: Path | None = None,
+          environment: dict[str, str] | None = None, ending: int = signal.SIGTERM) -> Iterator[Served]:
     with tempfile.TemporaryDirectory() as folder:
         data, log = data or Path(folder, "data"), Path(folder, "log")
         command = [str(BUILD / "bae"), "serve", "--listen", f"{host}:0", "--data", str(data), "--workers", "1",
                    "--plans", "estimated", *options]
         with log.open("w") as errors, subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True,
-                                                       env=ENVIRONMENT) as process:
+                                                       env=environment or ENVIRONMENT) as process:
             try:
                 assert process.stdout
                 yield Served(int(process.stdout.readline().rpartition(":")[2]), data, log, process)
             finally:
-                process.terminate()
-        assert process.returncode == 0, log.read_text()
+                process.send_signal(ending)
+        assert process.returncode == (0 if ending == signal.SIGTERM else -ending), log.read_text()

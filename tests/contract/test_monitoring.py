@@ -1,6 +1,7 @@
 """A real daemon keeps the promises of docs/monitoring.md, and those on ETags and paging."""
 import contextlib
 import json
+import os
 import re
 import time
 import unittest
@@ -8,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from served import SLOW, Served, eventually, serve
-from support import BALL, ROOT, violations_of
+from support import BALL, ENVIRONMENT, ROOT, violations_of
 
 
 def events(server: Served, job: str) -> Iterator[tuple[str, Any]]:
@@ -107,6 +108,11 @@ class Monitoring(unittest.TestCase):
                 server.submit(BALL)
                 url = page["next"]
             self.assertEqual(seen, jobs[::-1])
+
+    def test_a_clusters_openmp_binding_does_not_pin_the_daemon_to_one_core(self) -> None:
+        for variables in {"OMP_PROC_BIND": "true"}, {"OMP_PLACES": "threads", "OMP_WAIT_POLICY": "active"}:
+            with serve(environment=ENVIRONMENT | variables) as daemon:
+                self.assertEqual(os.sched_getaffinity(daemon.process.pid), os.sched_getaffinity(0))
 
 
 if __name__ == "__main__":
