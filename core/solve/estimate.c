@@ -4,6 +4,14 @@
 #include "solve/context.h"
 #include "solve/footprint.h"
 
+/* Sampling long formulas can outweigh the solve. An f that is derived from `exact` is about ten times as long. */
+static double sampling_seconds(const bae_problem *problem, const placement *place) {
+    const double exact = problem->exact.tape ? (double)expr_length(problem->exact.tape) : 0;
+    const double source = problem->source.tape ? (double)expr_length(problem->source.tape) : 10 * exact;
+    const lattice window = placement_window(place, place->h);
+    return 1e-9 * (source + exact) * (double)lattice_count(&window);
+}
+
 static bae_status estimate_on(const shape *solid, const bae_problem *problem, size_t limit, task *call,
                               bae_estimate *estimate) {
     settings choice = problem_settings(problem);
@@ -12,6 +20,7 @@ static bae_status estimate_on(const shape *solid, const bae_problem *problem, si
     TRY(task_stage(call, "geometry", 0));
     TRY(placement_find(solid, &choice, call, &place));
     bae_status status = footprint_estimate(solid, &place, &choice, limit, call, estimate);
+    estimate->seconds += sampling_seconds(problem, &place);
     estimate->seconds *= choice.steps > 0 ? choice.steps : 1;
     /* The search for N stops at the limit, so it may take all there is. */
     if (status == BAE_TOO_LARGE && problem->accuracy > 0) {
