@@ -31,19 +31,23 @@ bool file_save(int folder, const char *name, const char *bytes, size_t length) {
     return close_after(file, file >= 0 && file_write_all(file, bytes, length) && fsync(file) == 0);
 }
 
-bool file_read_end(int folder, const char *name, size_t most, text *content) {
-    int file = openat(folder, name, O_RDONLY | O_CLOEXEC);
+bool file_read_end_of(int descriptor, size_t most, text *content) {
     struct stat status;
-    bool ok = file >= 0 && fstat(file, &status) == 0;
+    bool ok = fstat(descriptor, &status) == 0;
     off_t at = ok && (size_t)status.st_size > most ? status.st_size - (off_t)most : 0;
     for (ssize_t length = 1; ok && length > 0 && at < status.st_size; at += length) {
         char block[BLOCK_BYTES];
-        length = pread(file, block, sizeof block, at);
+        length = pread(descriptor, block, sizeof block, at);
         ok = length >= 0;
         text_append_bytes(content, block, ok ? (size_t)length : 0);
     }
     errno = content->failed ? ENOMEM : errno;
-    return close_after(file, ok && !content->failed);
+    return ok && !content->failed;
+}
+
+bool file_read_end(const char *path, size_t most, text *content) {
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    return close_after(file, file >= 0 && file_read_end_of(file, most, content));
 }
 
 static bool copy(int source, int target, const atomic_bool *stop) {

@@ -68,6 +68,10 @@ enum {
     LIMIT_OUT_OPTIONS = 16,
     /* Tables named by --warm. More can be pinned over HTTP. */
     LIMIT_WARM_OPTIONS = 256,
+    /* The highest --slurm-jobs. Each job's folder is looked at four times a second. */
+    LIMIT_SLURM_JOBS = 2000,
+    /* sbatch itself tries for two minutes when the controller is full. */
+    LIMIT_SLURM_COMMAND_SECONDS = 180,
     /* 16 TiB: more is a size in bytes, given by mistake. */
     LIMIT_CACHE_MIB = 16 * 1024 * 1024,
 };

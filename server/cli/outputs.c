@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "files.h"
 #include "formats/slice.h"
 #include "formats/surface.h"
 #include "formats/volume.h"
@@ -26,6 +27,11 @@ static byte_encoder *encode_png(const bae_solution *solution, fault *why) {
     return slice_encode_plane(solution, NAN, BAE_FIELD_U, 2, slice_middle_plane(solution, 2), SLICE_PNG, why);
 }
 
+static bool is_solution_file(const char *path) {
+    const char *extension = strrchr(path, '.');
+    return extension && strcasecmp(extension, ".bae") == 0;
+}
+
 static output_format *find_format(const char *path, fault *why) {
     static const struct {
         const char *extension;
@@ -38,7 +44,7 @@ static output_format *find_format(const char *path, fault *why) {
             return formats[i].encode;
         }
     }
-    fault_set(why, FAULT_INVALID_REQUEST, "The name must end in .vti, .npy, .vtp or .png.");
+    fault_set(why, FAULT_INVALID_REQUEST, "The name must end in .vti, .npy, .vtp, .png or .bae.");
     return NULL;
 }
 
@@ -56,10 +62,7 @@ static int open_temporary(const char *path, char name[FILENAME_MAX]) {
     return mkostemp(name, O_CLOEXEC);
 }
 
-bool output_check(const char *path, fault *why) {
-    if (!find_format(path, why)) {
-        return false;
-    }
+bool output_check_place(const char *path, fault *why) {
     struct stat status;
     bool exists = stat(path, &status) == 0;
     if (!exists && errno != ENOENT) {
@@ -78,16 +81,8 @@ bool output_check(const char *path, fault *why) {
     return true;
 }
 
-static bool write_all(int descriptor, const char *bytes, ssize_t length, fault *why) {
-    while (length > 0) {
-        ssize_t written = write(descriptor, bytes, (size_t)length);
-        if (written < 0) {
-            return system_fault(why);
-        }
-        bytes += written;
-        length -= written;
-    }
-    return true;
+bool output_check(const char *path, fault *why) {
+    return (is_solution_file(path) || find_format(path, why)) && output_check_place(path, why);
 }
 
 static bool drain(byte_encoder *encoder, int descriptor, const atomic_bool *stop, fault *why) {
@@ -97,8 +92,8 @@ static bool drain(byte_encoder *encoder, int descriptor, const atomic_bool *stop
         if (length <= 0) {
             return length == 0;
         }
-        if (!write_all(descriptor, block, length, why)) {
-            return false;
+        if (!file_write_all(descriptor, block, (size_t)length)) {
+            return system_fault(why);
         }
     }
     return fault_set(why, FAULT_CANCELLED, "Interrupted.");
@@ -115,26 +110,54 @@ static mode_t mode_for(const char *path) {
     return DEFFILEMODE & ~mask;
 }
 
-static bool save(byte_encoder *encoder, const char *path, const atomic_bool *stop, fault *why) {
-    char temporary[FILENAME_MAX];
-    int descriptor = open_temporary(path, temporary);
-    if (descriptor < 0) {
+typedef struct {
+    char name[FILENAME_MAX];
+    int descriptor;
+} draft;
+
+static bool draft_open(draft *file, const char *path, fault *why) {
+    file->descriptor = open_temporary(path, file->name);
+    if (file->descriptor < 0) {
         return system_fault(why);
     }
-    fchmod(descriptor, mode_for(path)); /* some file systems have no modes */
-    bool ok = drain(encoder, descriptor, stop, why) && (fsync(descriptor) == 0 || system_fault(why));
-    bool closed = close(descriptor) == 0;
-    ok = ok && ((closed && rename(temporary, path) == 0) || system_fault(why));
+    fchmod(file->descriptor, mode_for(path)); /* some file systems have no modes */
+    return true;
+}
+
+/* Puts the draft in place if `ok`, and else removes it. */
+static bool draft_finish(draft *file, const char *path, bool ok, output_care care, fault *why) {
+    ok = ok && (care == OUTPUT_UNSYNCED || fsync(file->descriptor) == 0 || system_fault(why));
+    bool closed = close(file->descriptor) == 0;
+    ok = ok && ((closed && rename(file->name, path) == 0) || system_fault(why));
     if (!ok) {
-        unlink(temporary);
+        unlink(file->name);
     }
     return ok;
 }
 
-bool output_write(const char *path, const bae_solution *solution, const atomic_bool *stop, fault *why) {
+static bool write_solution(const char *path, const bae_solution *solution, int descriptor, const atomic_bool *stop,
+                           fault *why) {
+    if (is_solution_file(path)) {
+        bae_error error;
+        return bae_solution_write(solution, descriptor, &error) == BAE_OK || fault_from_error(why, &error);
+    }
     output_format *encode = find_format(path, why);
     byte_encoder *encoder = encode ? encode(solution, why) : NULL;
-    bool ok = encoder && save(encoder, path, stop, why);
+    bool ok = encoder && drain(encoder, descriptor, stop, why);
     encoder_destroy(encoder);
     return ok;
+}
+
+bool output_write(const char *path, const bae_solution *solution, const atomic_bool *stop, fault *why) {
+    draft file;
+    return draft_open(&file, path, why) &&
+           draft_finish(&file, path, write_solution(path, solution, file.descriptor, stop, why), OUTPUT_SYNCED, why);
+}
+
+bool output_write_text(const char *path, const text *content, output_care care, fault *why) {
+    draft file;
+    return (!content->failed || fault_out_of_memory(why)) && draft_open(&file, path, why) &&
+           draft_finish(&file, path,
+                        file_write_all(file.descriptor, content->data, content->length) || system_fault(why), care,
+                        why);
 }

@@ -1,4 +1,4 @@
-/* The files of `bae solve --out`. A name's extension chooses its format. */
+/* The files that `bae solve` writes. The extension of a name in --out chooses its format. */
 #ifndef BAE_CLI_OUTPUTS_H
 #define BAE_CLI_OUTPUTS_H
 
@@ -6,9 +6,14 @@
 
 #include "formats/fault.h"
 
-/* Whether the name has a known extension and could be written now. */
+/* Whether the file could be written now. The second also wants a known extension. */
+bool output_check_place(const char *path, fault *why);
 bool output_check(const char *path, fault *why);
 /* Replaces the file atomically. On false, also once `stop` is set, what was at `path` stays. */
 bool output_write(const char *path, const bae_solution *solution, const atomic_bool *stop, fault *why);
+
+typedef enum { OUTPUT_SYNCED, OUTPUT_UNSYNCED } output_care;
+/* As atomically. */
+bool output_write_text(const char *path, const text *content, output_care care, fault *why);
 
 #endif

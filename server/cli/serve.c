@@ -11,6 +11,7 @@
 #include "http/server.h"
 #include "http/token.h"
 #include "log.h"
+#include "store/slurm_jobs.h"
 #include "warm/tuner.h"
 
 enum { EXIT_STOPPED = 0, EXIT_NOT_STARTED = 1, EXIT_BAD_USAGE = 2 };
@@ -21,6 +22,7 @@ typedef struct {
     job_store *store;
     bae_context *context;
     job_queue *queue;
+    slurm_backend *slurm;
     plan_tuner *tuner;
     http_settings http;
     http_server *server;
@@ -60,6 +62,20 @@ static bool settle_access(const serve_options *options, daemon_parts *parts, fau
     return token_load_or_create(store_path(parts->store), parts->http.access.token, why);
 }
 
+static bool start_jobs(const serve_options *options, daemon_parts *parts, fault *why) {
+    if (options->uses_slurm) {
+        store_bound_claims(parts->store, 0);
+    } else if (!store_slurm_take_back(parts->store, why)) {
+        return false;
+    }
+    parts->queue = queue_start(parts->store, parts->context, options->queue, why);
+    if (!parts->queue || !options->uses_slurm) {
+        return parts->queue != NULL;
+    }
+    parts->slurm = slurm_start(parts->queue, parts->store, options->slurm, why);
+    return parts->slurm != NULL;
+}
+
 /* The port comes first, so that a daemon that cannot have it leaves no folder behind. */
 static bool start(const serve_options *options, daemon_parts *parts, fault *why) {
     parts->listener = listener_open(&options->listen, parts->url, why);
@@ -83,8 +99,7 @@ static bool start(const serve_options *options, daemon_parts *parts, fault *why)
     if (!warm_up(options, parts, why)) {
         return false;
     }
-    parts->queue = queue_start(parts->store, parts->context, options->queue, why);
-    if (!parts->queue) {
+    if (!start_jobs(options, parts, why)) {
         return false;
     }
     if (options->measure_plans) {
@@ -101,6 +116,7 @@ static bool start(const serve_options *options, daemon_parts *parts, fault *why)
 static void stop(daemon_parts *parts) {
     tuner_stop(parts->tuner);
     http_stop(parts->server);
+    slurm_stop(parts->slurm);
     queue_destroy(parts->queue);
     bae_context_destroy(parts->context);
     store_close(parts->store);
@@ -163,7 +179,7 @@ int serve_command(int argc, char **argv) {
         while (sem_wait(&stop_asked) != 0) {
             /* The handler interrupted the wait; the next one sees its post. */
         }
-        log_info("stopping; unfinished jobs will run at the next start");
+        log_info("stopping; unfinished jobs will %s at the next start", options.uses_slurm ? "be taken up" : "run");
     } else {
         fprintf(stderr, "bae serve: %s\n", why.detail);
     }

@@ -95,13 +95,7 @@ static size_t automatic_memory(size_t cache_bytes) {
 }
 
 static bool read_queue(const char *value, serve_options *options, fault *why) {
-    char *end = NULL;
-    long jobs = strtol(value, &end, 10);
-    if (*end != '\0' || jobs < 1 || jobs > LIMIT_QUEUE_JOBS) {
-        return fault_set(why, FAULT_INVALID_REQUEST, "a whole number from 1 to %d", LIMIT_QUEUE_JOBS);
-    }
-    options->queue_length = (int)jobs;
-    return true;
+    return read_up_to(value, LIMIT_QUEUE_JOBS, &options->queue_length, why);
 }
 
 static bool read_job_time(const char *value, serve_options *options, fault *why) {
@@ -129,10 +123,15 @@ static bool read_warm(const char *value, serve_options *options, fault *why) {
 }
 
 static bool read_cache(const char *value, serve_options *options, fault *why) {
+    if (strcmp(value, "auto") == 0) {
+        const size_t usual = (size_t)512 << 20, quarter = machine_memory() / 4;
+        options->cache_bytes = quarter < usual ? quarter : usual;
+        return true;
+    }
     char *end = NULL;
     long mebibytes = strtol(value, &end, 10);
     if (*end != '\0' || mebibytes < 8 || mebibytes > LIMIT_CACHE_MIB) {
-        return fault_set(why, FAULT_INVALID_REQUEST, "a whole number of MiB from 8 to %d", LIMIT_CACHE_MIB);
+        return fault_set(why, FAULT_INVALID_REQUEST, "a whole number of MiB from 8 to %d, or auto", LIMIT_CACHE_MIB);
     }
     options->cache_bytes = (size_t)mebibytes << 20;
     return true;
@@ -142,6 +141,53 @@ static bool read_plans(const char *value, serve_options *options, fault *why) {
     options->measure_plans = strcmp(value, "measured") == 0;
     return options->measure_plans || strcmp(value, "estimated") == 0 ||
            fault_set(why, FAULT_INVALID_REQUEST, "measured or estimated");
+}
+
+static bool read_backend(const char *value, serve_options *options, fault *why) {
+    options->uses_slurm = strcmp(value, "slurm") == 0;
+    return options->uses_slurm || strcmp(value, "local") == 0 ||
+           fault_set(why, FAULT_INVALID_REQUEST, "local or slurm");
+}
+
+static bool read_unless_auto(const char *value, const char **setting, const char *kind, fault *why) {
+    *setting = strcmp(value, "auto") == 0 ? NULL : value;
+    return value[0] != '\0' || fault_set(why, FAULT_INVALID_REQUEST, "%s, or auto", kind);
+}
+
+static bool read_slurm_dir(const char *value, serve_options *options, fault *why) {
+    return read_unless_auto(value, &options->slurm.folder, "the path of a folder", why);
+}
+
+/* A node would look for a relative path in the job's folder. */
+static bool read_slurm_program(const char *value, serve_options *options, fault *why) {
+    bool is_relative = value[0] != '/' && strchr(value, '/');
+    return read_unless_auto(is_relative ? "" : value, &options->slurm.program, "an absolute path, a name on the PATH",
+                            why);
+}
+
+/* Where sbatch has a default of the user's, the partition's limits must be read from that one too. */
+static bool read_slurm_partition(const char *value, serve_options *options, fault *why) {
+    const char *usual = getenv("SBATCH_PARTITION");
+    bool follows = strcmp(value, "auto") == 0 && usual && *usual;
+    return read_unless_auto(follows ? usual : value, &options->slurm.partition, "a partition's name", why);
+}
+
+static bool read_slurm_account(const char *value, serve_options *options, fault *why) {
+    return read_unless_auto(value, &options->slurm.account, "an account's name", why);
+}
+
+static bool read_slurm_cpus(const char *value, serve_options *options, fault *why) {
+    return read_count(value, 0, &options->slurm.cpus, why);
+}
+
+static bool read_slurm_jobs(const char *value, serve_options *options, fault *why) {
+    return read_up_to(value, LIMIT_SLURM_JOBS, &options->slurm.jobs, why);
+}
+
+static bool read_slurm_local(const char *value, serve_options *options, fault *why) {
+    options->slurm.local_seconds = 0;
+    return strcmp(value, "0") == 0 || quantity_read_seconds(value, &options->slurm.local_seconds) ||
+           fault_set(why, FAULT_INVALID_REQUEST, "a time such as 2s or 1m, or 0");
 }
 
 typedef struct {
@@ -173,19 +219,31 @@ static const serve_option OPTIONS[] = {
     {"--job-time", "TIME", "BAE_JOB_TIME", "24h", read_job_time, "A job that runs for longer fails. In s, m, h or d."},
     {"--warm", "SIGMA:N[:SIDE]", "BAE_WARM", "none", read_warm,
      "Pins a table for jobs whose box has this longest side (2.2). Repeat it, or join several with commas."},
-    {"--cache", "MIB", "BAE_CACHE", "512", read_cache, "Memory for tables and transforms. Half of it may be pinned."},
+    {"--cache", "MIB", "BAE_CACHE", "auto", read_cache,
+     "Memory for tables and transforms. Half of it may be pinned. auto: 512, or a quarter of the memory."},
     {"--plans", "KIND", "BAE_PLANS", "measured", read_plans,
      "measured: tune FFTs while idle. estimated: do not, so that a repeated job rounds the same way."},
+    {"--backend", "KIND", "BAE_BACKEND", "local", read_backend,
+     "local: the workers run the jobs. slurm: a cluster does, as the options below say."},
+    {"--slurm-dir", "DIR", "BAE_SLURM_DIR", "auto", read_slurm_dir,
+     "A folder that the nodes see under the same path. auto: slurm/ in the data folder."},
+    {"--slurm-program", "PATH", "BAE_SLURM_PROGRAM", "auto", read_slurm_program,
+     "bae on the nodes. auto: this program's path."},
+    {"--slurm-partition", "NAME", "BAE_SLURM_PARTITION", "auto", read_slurm_partition, "auto: Slurm's default."},
+    {"--slurm-account", "NAME", "BAE_SLURM_ACCOUNT", "auto", read_slurm_account, "auto: Slurm's default."},
+    {"--slurm-cpus", "T", "BAE_SLURM_CPUS", "auto", read_slurm_cpus,
+     "CPUs for each job on the cluster. auto: --threads if that is a number, else 1."},
+    {"--slurm-jobs", "K", "BAE_SLURM_JOBS", "100", read_slurm_jobs,
+     "How many jobs Slurm has at once. The others wait here."},
+    {"--slurm-local", "TIME", "BAE_SLURM_LOCAL", "0", read_slurm_local,
+     "A job estimated at less than this, such as 2s, runs on the workers here."},
 };
 
 enum { OPTION_COUNT = sizeof OPTIONS / sizeof OPTIONS[0] };
 
 static void print_help(void) {
-    printf("Usage: bae serve");
-    for (int i = 0; i < OPTION_COUNT; i++) {
-        printf(" [%s%s%s]", OPTIONS[i].flag, OPTIONS[i].placeholder[0] ? " " : "", OPTIONS[i].placeholder);
-    }
-    printf("\n\nSolves jobs sent over HTTP, until SIGTERM or Ctrl-C. Logs go to standard error.\n\n");
+    printf("Usage: bae serve [OPTION]...\n\n"
+           "Solves jobs sent over HTTP, until SIGTERM or Ctrl-C. Logs go to standard error.\n\n");
     for (const serve_option *option = OPTIONS; option < OPTIONS + OPTION_COUNT; option++) {
         printf("  %s %s  (or %s; default %s)\n      %s\n", option->flag, option->placeholder, option->variable,
                option->fallback, option->help);
@@ -249,6 +307,11 @@ options_result serve_options_read(int argc, char **argv, serve_options *options)
     if (options->queue.memory == 0) {
         options->queue.memory = automatic_memory(options->cache_bytes);
     }
+    if (options->slurm.cpus == 0) {
+        options->slurm.cpus = options->queue.threads > 0 ? options->queue.threads : 1;
+    }
+    options->slurm.local_bytes = options->queue.memory;
+    options->slurm.job_seconds = options->queue.job_seconds;
     if (options->no_auth && options->token_file) {
         fprintf(stderr, "bae serve: --no-auth and --token-file contradict each other. Give one.\n");
         return OPTIONS_REFUSED;

@@ -6,6 +6,7 @@
 #include "http/server.h"
 #include "jobs/queue.h"
 #include "limits.h"
+#include "slurm/backend.h"
 #include "warm/tables.h"
 
 typedef struct {
@@ -15,6 +16,8 @@ typedef struct {
     bool no_auth;
     const char *data;
     queue_settings queue;
+    bool uses_slurm;
+    slurm_settings slurm;
     int queue_length;
     size_t cache_bytes;
     int64_t disk_bytes; /* 0 for no bound */

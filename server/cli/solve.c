@@ -2,13 +2,13 @@
 #include "cli/solve.h"
 
 #include "cli/outputs.h"
+#include "cli/solve_options.h"
 #include "jobs/document.h"
-#include "jobs/machine.h"
 #include "jobs/request.h"
+#include "jobs/watch.h"
 #include "limits.h"
 
 #include <errno.h>
-#include <getopt.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -16,35 +16,16 @@
 #include <string.h>
 #include <unistd.h>
 
-static const char usage[] = "Usage: bae solve JOB.json|- [--threads T] [--out FILE]...\n"
-                            "\n"
-                            "Solves one job, from a file or from standard input (-), and prints its document.\n"
-                            "\n"
-                            "  --threads T   threads to solve with (default: every usable core)\n"
-                            "  --out FILE    also write the field (.vti, .npy), the surface (.vtp) or a picture of\n"
-                            "                the middle z slice (.png); may be repeated\n"
-                            "  --help        print this help\n"
-                            "\n"
-                            "Exit status: 0 solved, 1 failed, cancelled or not written, 2 invalid job or arguments.\n";
-
 #define ERASE_LINE "\r\033[K"
 
-enum { REDRAW_MILLISECONDS = 100 };
+/* The file may be on a network's disk. */
+enum { REDRAW_MILLISECONDS = 100, REWRITE_MILLISECONDS = 400 };
 
 typedef struct {
-    const char *path;
-    int threads;
-    const char *outputs[LIMIT_OUT_OPTIONS];
-    int output_count;
-    bool help;
-} solve_options;
-
-/* What the progress callback has seen. */
-typedef struct {
+    job_watch seen; /* the library's residuals are gone once a solve has failed */
     bool on_terminal;
-    int64_t drawn; /* when the progress line was last written */
-    double fraction;
-    text residuals; /* as doubles: the library's array is gone once a solve has failed */
+    const char *file;       /* of --progress */
+    int64_t drawn, written; /* when the progress line and the file were last written */
 } watcher;
 
 static atomic_bool interrupted;
@@ -61,59 +42,6 @@ static void cancel_on(int signal_number) {
         action = (struct sigaction){.sa_handler = on_interrupt, .sa_flags = SA_RESETHAND | SA_RESTART};
         sigaction(signal_number, &action, NULL);
     }
-}
-
-static bool read_threads(const char *argument, int *threads) {
-    char *end = NULL;
-    long count = strtol(argument, &end, 10);
-    if (*end != '\0' || count < 1 || count > LIMIT_THREADS) {
-        fprintf(stderr, "bae solve: --threads takes a whole number from 1 to %d, not \"%s\"\n", LIMIT_THREADS,
-                argument);
-        return false;
-    }
-    *threads = (int)count;
-    return true;
-}
-
-static bool read_output(const char *path, solve_options *options) {
-    if (options->output_count == LIMIT_OUT_OPTIONS) {
-        fprintf(stderr, "bae solve: --out may be given at most %d times\n", LIMIT_OUT_OPTIONS);
-        return false;
-    }
-    fault why;
-    if (!output_check(path, &why)) {
-        fprintf(stderr, "bae solve: --out \"%s\": %s\n", path, why.detail);
-        return false;
-    }
-    options->outputs[options->output_count++] = path;
-    return true;
-}
-
-static bool read_options(int argc, char **argv, solve_options *options) {
-    static const struct option known[] = {{"threads", required_argument, NULL, 't'},
-                                          {"out", required_argument, NULL, 'o'},
-                                          {"help", no_argument, NULL, 'h'},
-                                          {0}};
-    static char command_name[] = "bae solve";
-    argv[0] = command_name; /* for getopt's messages */
-    *options = (solve_options){.threads = machine_cores()};
-    for (int option; (option = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
-        if (option == 'h') {
-            options->help = true;
-            return true;
-        }
-        bool understood =
-            option == 'o' ? read_output(optarg, options) : option == 't' && read_threads(optarg, &options->threads);
-        if (!understood) {
-            return false;
-        }
-    }
-    if (argc - optind != 1) {
-        fputs("bae solve: give one job file, or - for standard input\n", stderr);
-        return false;
-    }
-    options->path = argv[optind];
-    return true;
 }
 
 /* Stops just past the limit on a job's size, which job_request_read then names. */
@@ -157,11 +85,23 @@ static void draw_progress(watcher *watch, const bae_progress *progress) {
     }
 }
 
+/* A failed write only leaves the file behind the solve. */
+static void write_progress(watcher *watch) {
+    int64_t now = job_time_now();
+    text json = {0};
+    if (llabs(now - watch->written) >= REWRITE_MILLISECONDS && watch_write_progress(&watch->seen, &json)) {
+        watch->written = now;
+        fault ignored;
+        output_write_text(watch->file, &json, OUTPUT_UNSYNCED, &ignored);
+    }
+    text_release(&json);
+}
+
 static bool on_progress(void *user, const bae_progress *progress) {
     watcher *watch = user;
-    watch->fraction = progress->fraction;
-    for (size_t i = watch->residuals.length / sizeof(double); i < progress->iterations; i++) {
-        text_append_bytes(&watch->residuals, (const char *)&progress->residuals[i], sizeof(double));
+    watch_record(&watch->seen, progress);
+    if (watch->file) {
+        write_progress(watch);
     }
     if (watch->on_terminal) {
         draw_progress(watch, progress);
@@ -170,8 +110,8 @@ static bool on_progress(void *user, const bae_progress *progress) {
 }
 
 /* NULL with `why`. */
-static bae_solution *solve(const bae_problem *problem, int threads, watcher *watch, fault *why) {
-    bae_monitor monitor = {.size = sizeof monitor, .user = watch, .progress = on_progress, .threads = threads};
+static bae_solution *solve(const bae_problem *problem, const solve_options *options, watcher *watch, fault *why) {
+    bae_monitor monitor = {.size = sizeof monitor, .user = watch, .progress = on_progress, .threads = options->threads};
     bae_context *context = NULL;
     bae_solution *solution = NULL;
     bae_error error;
@@ -179,7 +119,7 @@ static bae_solution *solve(const bae_problem *problem, int threads, watcher *wat
     cancel_on(SIGTERM);
     bae_status status = bae_context_create(&context, &error);
     if (status == BAE_OK) {
-        bae_context_set_memory_limit(context, machine_memory());
+        bae_context_set_memory_limit(context, options->memory);
         status = bae_solve(context, problem, &monitor, &solution, &error);
     }
     if (watch->on_terminal) {
@@ -205,11 +145,16 @@ static bool write_outputs(const solve_options *options, const bae_solution *solu
     return ok;
 }
 
-static bool print_document(const job_document *document) {
+static bool deliver_document(const job_document *document, const char *path) {
     text out = {0};
     job_document_write(&out, document);
-    bool ok = !out.failed && puts(out.data) != EOF && fflush(stdout) == 0;
-    if (!ok) {
+    text_append_char(&out, '\n');
+    fault why;
+    bool ok = path ? output_write_text(path, &out, OUTPUT_SYNCED, &why)
+                   : !out.failed && fputs(out.data, stdout) != EOF && fflush(stdout) == 0;
+    if (!ok && path) {
+        fprintf(stderr, "bae solve: cannot write \"%s\": %s\n", path, why.detail);
+    } else if (!ok) {
         fprintf(stderr, "bae solve: cannot print the job document: %s\n", strerror(errno));
     }
     text_release(&out);
@@ -220,7 +165,8 @@ static int run(const solve_options *options) {
     char id[JOB_ID_SIZE];
     job_id_create(id); /* nothing is stored under it, so the zeros of a failed draw will do */
     job_document document = {.id = id, .created = job_time_now()};
-    watcher watch = {.on_terminal = isatty(STDERR_FILENO)};
+    watcher watch = {.on_terminal = isatty(STDERR_FILENO), .file = options->progress};
+    watch_init(&watch.seen);
     job_request request = {0};
     fault why = {0};
     bae_solution *solution = NULL;
@@ -228,7 +174,7 @@ static int run(const solve_options *options) {
     bool valid = load_job(options->path, &request, &why);
     if (valid) {
         document.started = job_time_now();
-        solution = solve(request.problem, options->threads, &watch, &why);
+        solution = solve(request.problem, options, &watch, &why);
     }
     char *result = solution ? job_result_json(solution, (plan_use){0}) : NULL;
     if (solution && !result) {
@@ -237,19 +183,19 @@ static int run(const solve_options *options) {
     document.status = result ? JOB_SUCCEEDED : why.kind == FAULT_CANCELLED ? JOB_CANCELLED : JOB_FAILED;
     char *error = document.status == JOB_FAILED ? fault_json(&why) : NULL;
     document.finished = job_time_now();
-    document.progress = watch.fraction;
+    document.progress = watch.seen.progress;
     document.job = request.json;
     document.result = result;
     document.error = error;
-    document.residuals = (const double *)watch.residuals.data;
-    document.residual_count = watch.residuals.length / sizeof(double);
+    document.residuals = watch.seen.residuals;
+    document.residual_count = watch.seen.residual_count;
     bool written = result && write_outputs(options, solution);
-    bool printed = print_document(&document);
+    bool printed = deliver_document(&document, options->document);
 
     bae_solution_destroy(solution);
     free(result);
     free(error);
-    text_release(&watch.residuals);
+    watch_release(&watch.seen);
     job_request_release(&request);
     if (written && printed) {
         return EXIT_SUCCESS;
@@ -259,13 +205,9 @@ static int run(const solve_options *options) {
 
 int solve_command(int argc, char **argv) {
     solve_options options;
-    if (!read_options(argc, argv, &options)) {
+    if (!solve_options_read(argc, argv, &options)) {
         fputs("Try `bae solve --help`.\n", stderr);
         return EXIT_INVALID;
     }
-    if (options.help) {
-        fputs(usage, stdout);
-        return EXIT_SUCCESS;
-    }
-    return run(&options);
+    return options.help ? EXIT_SUCCESS : run(&options);
 }

@@ -42,9 +42,13 @@ bool fault_out_of_memory(fault *why) {
     return fault_set(why, FAULT_OUT_OF_MEMORY, "Memory ran out. Try again when the machine is less busy.");
 }
 
+fault_kind fault_kind_of(const char *code) {
+    size_t row = find_code(rows, FAULT_KIND_COUNT, code);
+    return row < FAULT_KIND_COUNT ? (fault_kind)row : FAULT_INTERNAL;
+}
+
 bool fault_from_error(fault *why, const bae_error *error) {
-    size_t row = find_code(rows, FAULT_KIND_COUNT, bae_status_code(error->status));
-    fault_set(why, row < FAULT_KIND_COUNT ? (fault_kind)row : FAULT_INTERNAL, "%s", error->detail);
+    fault_set(why, fault_kind_of(bae_status_code(error->status)), "%s", error->detail);
     why->column = error->column;
 
     /* The field is a path such as "solver/tolerance": nest its keys from the last to the first. */

@@ -59,6 +59,8 @@ bool fault_out_of_memory(fault *why);
 void fault_nest_under(fault *why, const char *key);
 void fault_nest_under_index(fault *why, size_t index);
 
+/* FAULT_INTERNAL for a code that is not known. */
+fault_kind fault_kind_of(const char *code);
 const char *fault_code(const fault *why);
 const char *fault_title(const fault *why);
 int fault_http_status(const fault *why);

@@ -74,6 +74,15 @@ void text_append_double(text *out, double value) {
     }
 }
 
+void text_join_lines(text *out) {
+    while (out->length > 0 && out->data[out->length - 1] == '\n') {
+        out->data[--out->length] = '\0';
+    }
+    for (char *at = out->data; at && (at = strchr(at, '\n')) != NULL;) {
+        *at = ' ';
+    }
+}
+
 void text_clear(text *out) {
     out->length = 0;
     if (out->data) {

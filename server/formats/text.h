@@ -21,6 +21,9 @@ void text_printf(text *out, const char *format, ...) __attribute__((format(print
 /* The shortest decimal that reads back as `value`, bit for bit. Nothing for NaN and the infinities. */
 void text_append_double(text *out, double value);
 
+/* Drops line breaks at the end, and turns the others into spaces. */
+void text_join_lines(text *out);
+
 /* Empties the buffer and keeps its memory. */
 void text_clear(text *out);
 /* Gives the string, to free(), or NULL if memory ran out. Either way the buffer is left as {0}. */

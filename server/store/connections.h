@@ -28,6 +28,11 @@ struct job_store {
 /* Of a row of `jobs`: it has not been given to Slurm. */
 #define SQL_IS_LOCAL "NOT EXISTS (SELECT 1 FROM slurm_jobs WHERE slurm_jobs.sequence = jobs.sequence)"
 
+/* What store_read_claimed reads into a claimed_job. */
+#define SQL_CLAIMED_COLUMNS "id, job, sequence, EXISTS (SELECT 1 FROM sweep_jobs WHERE sweep_jobs.job = jobs.id)"
+bool store_read_claimed(void *user, sqlite3_stmt *row, fault *why);
+bool store_column_status(sqlite3_stmt *row, int column, job_status *status, fault *why);
+
 /* Locks the writer and begins a transaction. Follow with store_end_writing, whatever this returns. */
 bool store_begin_writing(job_store *store, commit_kind kind, fault *why);
 /* Commits if `ok`, and unlocks. True if it committed. */

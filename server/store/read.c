@@ -39,7 +39,7 @@ static const char *column_string(sqlite3_stmt *row, int column) {
     return (const char *)sqlite3_column_text(row, column);
 }
 
-static bool column_status(sqlite3_stmt *row, int column, job_status *status, fault *why) {
+bool store_column_status(sqlite3_stmt *row, int column, job_status *status, fault *why) {
     const char *name = column_string(row, column);
     return (name && job_status_from_name(name, status)) ||
            fault_set(why, FAULT_STORAGE_FAILED, "The job database is damaged: a job has an unknown status.");
@@ -78,7 +78,7 @@ static bool read_job(void *user, sqlite3_stmt *row, fault *why) {
                              .sweep = column_string(row, SWEEP),
                              .slurm = column_string(row, SLURM)};
     bool ok = ((document.id && document.job) || fault_out_of_memory(why)) &&
-              column_status(row, STATUS, &document.status, why);
+              store_column_status(row, STATUS, &document.status, why);
 
     /* A result has its own copy of the residuals. */
     residual_history history = {0};
@@ -134,7 +134,7 @@ bool store_tally(job_store *store, int64_t counts[JOB_STATUS_COUNT], fault *why)
 }
 
 static bool read_status(void *status, sqlite3_stmt *row, fault *why) {
-    return column_status(row, 0, status, why);
+    return store_column_status(row, 0, status, why);
 }
 
 bool store_status(job_store *store, const char *id, job_status *status, fault *why) {

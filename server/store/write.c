@@ -77,7 +77,7 @@ bool store_add(job_store *store, char id[JOB_ID_SIZE], const char *job, const ch
     return store_end_writing(store, ok, why);
 }
 
-static bool read_claimed(void *user, sqlite3_stmt *row, fault *why) {
+bool store_read_claimed(void *user, sqlite3_stmt *row, fault *why) {
     claimed_job *claimed = user;
     const char *id = (const char *)sqlite3_column_text(row, 0);
     const char *job = (const char *)sqlite3_column_text(row, 1);
@@ -92,8 +92,8 @@ static bool read_claimed(void *user, sqlite3_stmt *row, fault *why) {
 }
 
 #define CLAIM(condition)                                                                                               \
-    "UPDATE jobs SET status = 'running', started = max(?1, created) WHERE " condition                                  \
-    " RETURNING id, job, sequence, EXISTS (SELECT 1 FROM sweep_jobs WHERE sweep_jobs.job = jobs.id)"
+    "UPDATE jobs SET status = 'running', started = max(?1, created) WHERE " condition " RETURNING"                     \
+    " " SQL_CLAIMED_COLUMNS
 
 void store_bound_claims(job_store *store, int64_t sequence) {
     pthread_mutex_lock(&store->claim_lock);
@@ -110,7 +110,7 @@ bool store_claim(job_store *store, const char *id, claimed_job *claimed, fault *
     sql_query claim = {id ? BY_ID : OLDEST,
                        SQL_VALUES(SQL_INTEGER(job_time_now()), id ? SQL_TEXT(id) : SQL_INTEGER(store->last_claimed),
                                   SQL_INTEGER(store->claim_bound)),
-                       read_claimed, claimed};
+                       store_read_claimed, claimed};
     /* If a power cut undoes this, the job is queued, which is where a restart puts it anyway. */
     bool ok = store_write(store, COMMIT_UNSYNCED, claim, why);
     if (!ok) {
