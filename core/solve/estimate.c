@@ -24,7 +24,7 @@ static bae_status estimate_on(const shape *solid, const bae_problem *problem, si
     estimate->seconds *= choice.steps > 0 ? choice.steps : 1;
     /* The search for N stops at the limit, so it may take all there is. */
     if (status == BAE_TOO_LARGE && problem->accuracy > 0) {
-        *estimate = (bae_estimate){limit, 60};
+        *estimate = (bae_estimate){limit, 60.0 * (choice.steps > 0 ? choice.steps : 1)};
         return BAE_OK;
     }
     return status;

@@ -9,8 +9,7 @@ static const char *advice_for(const char *state) {
     static const struct {
         const char *state, *advice;
     } rows[] = {
-        {"TIMEOUT",
-         " It ran past its time limit in Slurm. Lower N, or ask the operator for a partition with more time."},
+        {"TIMEOUT", " It ran past its time limit in Slurm. Lower N, or take fewer steps."},
         {"OUT_OF_MEMORY", " Lower N."},
         {"CANCELLED", " The cancel did not come from this service."},
         {"NODE_FAIL", " Submit it again."},
