@@ -45,7 +45,7 @@ static bool add_line(const closure *c, size_t cut_index, uint32_t own, int step,
     }
     line_stencil line;
     /* A slope costs a degree. */
-    line_stencil_find(c->region, c->given->robin, cut_index, c->order + !gives_value(c, cut_index), &line);
+    line_stencil_find(c->given->lookup, c->given->robin, cut_index, c->order + !gives_value(c, cut_index), &line);
     bool is_short = line.count == line.nodes + 2;
     if (is_short && !stays_on_line(c, line.far_cut)) {
         return false;
@@ -103,21 +103,19 @@ static bool add_cuts(closure *c, int thread, size_t *next, sparse_chunk *rows, s
 static bool reserve_chunk(const closure *c, size_t first_cut, size_t end_cut, sparse_chunk *rows, sparse_chunk *data) {
     size_t entries = SPARSE_CHUNK_ROWS + (end_cut - first_cut) * (size_t)c->order;
     for (size_t at = first_cut; c->given->robin && at < end_cut; at++) {
-        bool is_new = at == first_cut || !cuts_share_node(&c->region->cuts[at], &c->region->cuts[at - 1]);
-        entries += is_new && !stays_on_line(c, at) ? 4 * (size_t)fit_terms(c->order) : 0;
+        entries += cut_is_first_of_node(c->region, at) && !stays_on_line(c, at) ? 4 * (size_t)fit_terms(c->order) : 0;
     }
     return sparse_make_room(rows, entries) && sparse_make_room(data, end_cut - first_cut);
 }
 
 static bae_status build_chunk(void *shared, size_t index, int thread) {
     closure *c = shared;
-    const domain *region = c->region;
     boundary_system *system = c->system;
     sparse_chunk *rows = &system->rows.chunks[index], *data = &system->data.chunks[index];
     size_t first = index * SPARSE_CHUNK_ROWS, end = sparse_chunk_end(&system->rows, index);
     const int16_t *start = system->unknowns.nodes[first].at, *last = system->unknowns.nodes[end - 1].at;
-    size_t next = cut_search(region, (int[]){start[0], start[1], start[2]}, 0);
-    if (!reserve_chunk(c, next, cut_search(region, (int[]){last[0], last[1], last[2]}, DIRECTIONS), rows, data)) {
+    size_t next = cut_lookup_from(c->given->lookup, start[0], start[1], start[2]);
+    if (!reserve_chunk(c, next, cut_lookup_from(c->given->lookup, last[0] + 1, last[1], last[2]), rows, data)) {
         return BAE_OUT_OF_MEMORY;
     }
     for (size_t i = first; i < end; i++) {

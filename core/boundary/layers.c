@@ -4,13 +4,13 @@
  */
 #include "base/error.h"
 #include "base/memory.h"
-#include "boundary/line.h"
 #include "boundary/system.h"
 
 #define GRAZING 0.01
 
 typedef struct {
     const domain *region;
+    const cut_lookup *lookup;
     layer_kind kind;
     double s;
     boundary_system *system;
@@ -30,7 +30,8 @@ static uint32_t key_of(const layers *work, const int node[3]) {
     return node_set_key(&work->system->unknowns, node[0], node[1], node[2]);
 }
 
-static size_t nearest_cut(const domain *region, grid_node ghost) {
+static size_t nearest_cut(const cut_lookup *lookup, grid_node ghost) {
+    const domain *region = lookup->region;
     size_t nearest = 0;
     double theta = 0;
     /* Of crossings that are equally near, the first of the cuts +x, +y, +z, −x, −y, −z is taken. */
@@ -39,7 +40,7 @@ static size_t nearest_cut(const domain *region, grid_node ghost) {
         int neighbour[3];
         step_from(ghost.at, towards_inside[d], neighbour);
         if (is_inside(region, neighbour)) {
-            size_t at = cut_search(region, neighbour, direction_opposite(towards_inside[d]));
+            size_t at = node_cuts_index(cut_lookup_node(lookup, neighbour), direction_opposite(towards_inside[d]));
             if (region->cuts[at].theta > theta) {
                 theta = region->cuts[at].theta;
                 nearest = at;
@@ -50,14 +51,15 @@ static size_t nearest_cut(const domain *region, grid_node ghost) {
 }
 
 /* Of the cuts from the same inside node that carry a ghost's row, the one whose crossing is furthest out. */
-static const cut *leading_cut(const domain *region, const cut *edge) {
+static const cut *leading_cut(const cut_lookup *lookup, const cut *edge) {
+    const domain *region = lookup->region;
     const cut *leader = NULL, *end = region->cuts + region->cut_count;
-    const cut *other = region->cuts + cut_search(region, (int[]){edge->node[0], edge->node[1], edge->node[2]}, 0);
+    const cut *other = region->cuts + cut_lookup_from(lookup, edge->node[0], edge->node[1], edge->node[2]);
     for (; other < end && cuts_share_node(other, edge); other++) {
         int far[3];
         step_from(other->node, other->direction, far);
         grid_node ghost = {{(int16_t)far[0], (int16_t)far[1], (int16_t)far[2]}};
-        if (!is_inside(region, far) && region->cuts + nearest_cut(region, ghost) == other &&
+        if (!is_inside(region, far) && region->cuts + nearest_cut(lookup, ghost) == other &&
             (!leader || other->theta > leader->theta)) {
             leader = other;
         }
@@ -76,8 +78,8 @@ static double add_row(const layers *work, grid_node node, sparse_chunk *rows, sp
         sparse_add(rows, node_set_key_of(unknowns, node.at), -1);
         return 1;
     }
-    const cut *edge = &region->cuts[nearest_cut(region, node)];
-    const cut *leader = edge->theta < GRAZING ? leading_cut(region, edge) : edge;
+    const cut *edge = &region->cuts[nearest_cut(work->lookup, node)];
+    const cut *leader = edge->theta < GRAZING ? leading_cut(work->lookup, edge) : edge;
     /* Where the surface grazes a node, its ghosts' rows are all but equal. Their difference keeps what is new. */
     bool is_difference = leader != edge && leader->theta < GRAZING;
     double scale = is_difference ? 1 / leader->theta : 1, own = scale * edge->theta;
@@ -175,9 +177,10 @@ static bool find_unknowns(const layers *work) {
     return node_set_finish(unknowns);
 }
 
-bae_status layers_build(const domain *region, layer_kind kind, double s, task *call, boundary_system *system) {
+bae_status layers_build(const cut_lookup *lookup, layer_kind kind, double s, task *call, boundary_system *system) {
+    const domain *region = lookup->region;
     *system = (boundary_system){.reach = 2};
-    layers work = {region, kind, s, system};
+    layers work = {region, lookup, kind, s, system};
     if (!find_unknowns(&work)) {
         return BAE_OUT_OF_MEMORY;
     }

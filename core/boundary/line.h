@@ -2,7 +2,7 @@
 #ifndef BAE_BOUNDARY_LINE_H
 #define BAE_BOUNDARY_LINE_H
 
-#include "geometry/domain.h"
+#include "surface/lookup.h"
 
 enum { LINE_MAX_DEGREE = 5 };
 
@@ -17,7 +17,7 @@ typedef struct {
 } line_stencil;
 
 /* `robin` holds each cut's condition, or is NULL if u is given at all of them. */
-void line_stencil_find(const domain *region, const double *robin, size_t cut_index, int degree, line_stencil *line);
+void line_stencil_find(const cut_lookup *lookup, const double *robin, size_t cut_index, int degree, line_stencil *line);
 
 /* The weights of its points for the polynomial's value at x. */
 void line_stencil_weights(const line_stencil *line, double x, double weights[LINE_MAX_DEGREE + 1]);
@@ -31,8 +31,5 @@ void line_stencil_robin_weights(const line_stencil *line, const double robin[2],
 
 /* A volume vector at a crossing, from up to `most` nodes of its line. Gives how many there were. */
 int line_extrapolate(const domain *region, size_t cut_index, int most, const double *values, double *value);
-
-/* The first cut at or after this node and direction, in the domain's order. */
-size_t cut_search(const domain *region, const int node[3], int direction);
 
 #endif

@@ -49,7 +49,7 @@ bae_status cut_edge_build(const conditions *given, pieces *parts, double s, int 
 typedef enum { LAYER_SINGLE, LAYER_DOUBLE, LAYER_DIRECT } layer_kind;
 
 /* The grid needs two layers around the inside nodes. */
-bae_status layers_build(const domain *region, layer_kind kind, double s, task *call, boundary_system *system);
+bae_status layers_build(const cut_lookup *lookup, layer_kind kind, double s, task *call, boundary_system *system);
 
 void boundary_system_release(boundary_system *system);
 

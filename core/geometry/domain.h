@@ -98,6 +98,10 @@ static inline bool cuts_share_node(const cut *a, const cut *b) {
     return a->node[0] == b->node[0] && a->node[1] == b->node[1] && a->node[2] == b->node[2];
 }
 
+static inline bool cut_is_first_of_node(const domain *region, size_t at) {
+    return at == 0 || !cuts_share_node(&region->cuts[at], &region->cuts[at - 1]);
+}
+
 /* Where node (i, j, k) of the grid is in a volume vector, or -1 if it is outside. */
 static inline int64_t domain_offset(const domain *region, int i, int j, int k) {
     size_t line = lattice_line(&region->grid, j, k);

@@ -45,7 +45,7 @@ static bae_status add_border(bae_plan *plan, task *call, double *flux) {
     for (size_t at = 0, row = 0; at < region->cut_count; at++) {
         uint32_t piece = rule->parts.of_cut[at];
         flux[at] = plan->is_floating[piece] ? 1 / radius_of(&rule->sizes[piece]) : 0;
-        if (at == 0 || !cuts_share_node(&region->cuts[at], &region->cuts[at - 1])) {
+        if (cut_is_first_of_node(region, at)) {
             uint32_t key = node_set_key_of(&system->targets, region->cuts[at].node);
             edge->rows[row++] = (border_row){piece, node_set_rank(&system->targets, key)};
             counts[piece]++;

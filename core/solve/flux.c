@@ -24,16 +24,12 @@ static bool is_one_total(const bae_plan *plan) {
     return plan->split.part_count == 1 && !plan->choice.exterior && can_balance(plan);
 }
 
-static bool is_first_of_node(const domain *region, size_t at) {
-    return at == 0 || !cuts_share_node(&region->cuts[at], &region->cuts[at - 1]);
-}
-
 /* Adds factor · values, as a term of Δu, to the balance. */
 static void add_laplacian_term(const execution *job, double factor, const double *values) {
     const domain *region = &job->plan->region;
     for (size_t at = 0; at < region->cut_count; at++) {
         const int16_t *node = region->cuts[at].node;
-        double own = is_first_of_node(region, at) ? values[domain_offset(region, node[0], node[1], node[2])] : 0;
+        double own = cut_is_first_of_node(region, at) ? values[domain_offset(region, node[0], node[1], node[2])] : 0;
         job->outflow[at] += factor * (own + quadrature_correction(&job->plan->rule, at, values));
     }
 }
@@ -62,7 +58,7 @@ void flux_note_defect(execution *job, const double *u) {
             double fourth = v[0] - 4 * v[1] + 6 * v[2] - 4 * v[3] + v[4];
             job->outflow[at] -= (v[0] - 3 * v[1] + 3 * v[2] - v[3] + 2 * fourth) / 12;
         }
-        job->outflow[at] += is_first_of_node(region, at) ? defect_at(region, u, region->cuts[at].node) : 0;
+        job->outflow[at] += cut_is_first_of_node(region, at) ? defect_at(region, u, region->cuts[at].node) : 0;
     }
 }
 
@@ -73,7 +69,7 @@ static void add_whole_edges(const execution *job) {
     for (size_t at = 0; at < region->cut_count; at++) {
         const int16_t *node = region->cuts[at].node;
         unsigned flags = region->flags[lattice_index(&region->grid, node[0], node[1], node[2])];
-        for (int d = 0; is_first_of_node(region, at) && d < DIRECTIONS; d++) {
+        for (int d = 0; cut_is_first_of_node(region, at) && d < DIRECTIONS; d++) {
             int next[3] = {node[0], node[1], node[2]};
             next[direction_axis(d)] += direction_sign(d);
             if (!(flags >> d & 1)) {

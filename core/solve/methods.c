@@ -66,7 +66,7 @@ bae_status method_build_system(const settings *choice, const conditions *given, 
     layer_kind kind = choice->method == BAE_METHOD_SINGLE_LAYER   ? LAYER_SINGLE
                       : choice->method == BAE_METHOD_DOUBLE_LAYER ? LAYER_DOUBLE
                                                                   : LAYER_DIRECT;
-    return layers_build(given->lookup->region, kind, s, call, system);
+    return layers_build(given->lookup, kind, s, call, system);
 }
 
 bae_status method_create_summation(const settings *choice, const summation_setting *setting, cache *store, task *call,

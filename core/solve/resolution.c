@@ -14,7 +14,7 @@ static double thickness_at(const bae_plan *plan, size_t cut_index) {
         return INFINITY;
     }
     line_stencil line;
-    line_stencil_find(&plan->region, NULL, cut_index, 3, &line);
+    line_stencil_find(&plan->skin.lookup, NULL, cut_index, 3, &line);
     if (line.count != line.nodes + 2) {
         return INFINITY;
     }

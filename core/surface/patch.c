@@ -152,7 +152,7 @@ void patch_add_in_sight(const cut_lookup *lookup, const double *const normals[3]
         for (size_t at = is_near ? cut_lookup_from(lookup, anchor[0] - SIGHT, y, z) : 0; at < end; at++) {
             const cut *edge = &region->cuts[at];
             const int i = edge->node[0] - anchor[0];
-            if ((at == 0 || !cuts_share_node(edge, edge - 1)) && !(row >> (i + PATCH_REACH) & 1) &&
+            if (cut_is_first_of_node(region, at) && !(row >> (i + PATCH_REACH) & 1) &&
                 i * i + j * j + k * k <= SIGHT * SIGHT && found->sighted_count < PATCH_SIGHTED &&
                 sees(region, normals, own.first, edge->node) &&
                 sees(region, normals, at, region->cuts[own.first].node)) {

@@ -29,7 +29,10 @@ static void study_begin(study *work, int round) {
     task_start(&call, NULL, NULL);
     assert_int_equal(lgf_compute(s, 9, &call, &work->table), BAE_OK);
     for (layer_kind kind = LAYER_SINGLE; kind <= LAYER_DIRECT; kind++) {
-        assert_int_equal(layers_build(&work->region, kind, s, &call, &work->systems[kind]), BAE_OK);
+        cut_lookup lookup;
+        assert_true(cut_lookup_begin(&lookup, &work->region));
+        assert_int_equal(layers_build(&lookup, kind, s, &call, &work->systems[kind]), BAE_OK);
+        cut_lookup_release(&lookup);
     }
     work->gamma = &work->systems[LAYER_DIRECT].unknowns;
     assert_in_range(work->gamma->count, 50, MOST);
