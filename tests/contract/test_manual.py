@@ -1,4 +1,4 @@
-"""The README's lines work as they stand, and docs/jobs.md keeps up with the schemas."""
+"""The README's lines work as they stand, and the docs keep up with the schemas, options and warnings."""
 import json
 import re
 import subprocess
@@ -10,12 +10,18 @@ from support import BUILD, ENVIRONMENT, PATIENCE_SECONDS, ROOT, SCHEMAS, daemon,
 
 README = (ROOT / "README.md").read_text("utf-8")
 JOBS_PAGE = (ROOT / "docs/jobs.md").read_text("utf-8")
+PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
 ADDRESS = "127.0.0.1:8080"
 
 
 def shell(line: str, folder: str) -> bytes:
     return subprocess.check_output(["bash", "-o", "pipefail", "-c", line], cwd=folder, timeout=PATIENCE_SECONDS,
                                    env=ENVIRONMENT | {"CURL_HOME": folder})
+
+
+def anchors(page: str) -> list[str]:
+    headings = re.findall("^#+ (.*)", page, re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 class Manual(unittest.TestCase):
@@ -48,10 +54,23 @@ class Manual(unittest.TestCase):
             self.assertEqual(shell(f"{run} solve absent.json >/dev/null; echo $?", folder), b"2\n")
             self.assertIn(b"bae serve", shell(f"{run} --workers 1 --help", folder))
 
-    def test_links_lead_to_files(self) -> None:
-        for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-            for target in re.findall(r"\]\(([\w./-]+)(?:#[\w-]*)?\)", page.read_text("utf-8")):
-                self.assertTrue((page.parent / target).exists(), f"{page.name} links to {target}")
+    def test_links_lead_to_files_and_headings(self) -> None:
+        for path, page in PAGES.items():
+            for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page):
+                target = (path.parent / name).resolve() if name else path
+                self.assertTrue(target.exists(), f"{path.name} links to {name}")
+                if anchor:
+                    self.assertIn(anchor, anchors(PAGES[target]), f"{path.name} links to {name}#{anchor}")
+
+    def test_every_option_and_warning_is_documented(self) -> None:
+        helps = "".join(subprocess.check_output([BUILD / "bae", command, "--help"], text=True)
+                        for command in ("serve", "solve"))
+        options = set(re.findall(r"--[a-z-]+|BAE_[A-Z_]+", helps)) - {"--help"}
+        sources = "".join(path.read_text("utf-8") for path in (ROOT / "core").rglob("*.c"))
+        warnings = set(re.findall(r'task_warn\([^"{;]*"([a-z-]+)"', sources))
+        self.assertLessEqual({"--listen", "BAE_LISTEN", "--out", "thin-part"}, options | warnings)
+        named = set(re.findall(r"`([\w-]+)", "".join(PAGES.values())))
+        self.assertEqual((options | warnings) - named, set())
 
     def test_the_jobs_page_names_every_field_and_member(self) -> None:
         result = SCHEMAS["job-document.schema.json"]["$defs"]["result"]
