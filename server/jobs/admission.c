@@ -15,14 +15,14 @@ typedef struct ticket {
     char id[JOB_ID_SIZE];
     int64_t sequence;
     size_t bytes;
-    enum { TICKET_DEFERRED, TICKET_WAITING, TICKET_GRANTED } state;
+    enum { TICKET_DEFERRED, TICKET_WAITING, TICKET_GRANTED, TICKET_ENDED } state;
     bool beside_head; /* it was let into memory that the head will not need */
 } ticket;
 
 typedef struct {
     const ticket *head;
-    size_t used;   /* by all granted jobs */
-    size_t older;  /* by those older than the head */
+    size_t used;   /* by all granted jobs, and ended ones that their workers have yet to let go */
+    size_t older;  /* by the granted ones older than the head */
     size_t beside; /* by the younger ones that the head must not have to wait for */
 } usage;
 
@@ -33,6 +33,8 @@ static usage measure(const admission *books) {
             now.used += job->bytes;
             now.older += now.head ? 0 : job->bytes;
             now.beside += now.head && job->beside_head ? job->bytes : 0;
+        } else if (job->state == TICKET_ENDED) {
+            now.used += job->bytes;
         } else if (!now.head) {
             now.head = job;
         }
@@ -107,7 +109,9 @@ bool admission_next(admission *books, char id[JOB_ID_SIZE]) {
 
 void admission_withdraw(admission *books, const char *id) {
     ticket **link = find(books, id);
-    if (*link && (*link)->state == TICKET_WAITING) {
+    if (*link && ((*link)->state == TICKET_GRANTED || (*link)->state == TICKET_ENDED)) {
+        (*link)->state = TICKET_ENDED;
+    } else {
         drop(link);
     }
 }

@@ -17,7 +17,7 @@ admission_answer admission_ask(admission *books, const char *id, int64_t sequenc
 void admission_wait(admission *books, const char *id);
 /* Grants the oldest waiting job that may start now, if there is one. */
 bool admission_next(admission *books, char id[JOB_ID_SIZE]);
-/* Forgets a job that is waiting. One that is granted holds its memory until its worker calls admission_leave. */
+/* An ended job loses its place at once. If granted, it holds its memory until its worker calls admission_leave. */
 void admission_withdraw(admission *books, const char *id);
 void admission_leave(admission *books, const char *id);
 void admission_release(admission *books);
