@@ -99,6 +99,11 @@ bae_status footprint_check(const census *counts, const settings *choice, size_t 
     }
     double needed = footprint_bytes(counts, choice, call->threads);
     if (limit > 0 && needed > (double)limit) {
+        if (good == 0) {
+            return error_set(call->error, BAE_TOO_LARGE, "N",
+                             "N = %d needs about %.0f MiB on this shape, and no N fits in the limit of %zu bytes.",
+                             choice->n, 1024 * needed / GIB, limit);
+        }
         return error_set(call->error, BAE_TOO_LARGE, "N",
                          "N = %d needs about %.2f GiB on this shape, and the memory limit is %.2f GiB. The largest N "
                          "that fits is %d.",

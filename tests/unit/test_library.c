@@ -153,6 +153,9 @@ static void a_refusal_for_memory_names_an_n_that_fits(void **state) {
         assert_below(used, 1);
         assert_above(used, 0.4);
     }
+    bae_context_set_memory_limit(trial_context(), 1000);
+    bae_error error = trial_refusal((trial){BALL, .n = 31}, BAE_TOO_LARGE);
+    assert_contains(error.detail, "no N fits in the limit of 1000 bytes");
     bae_context_set_memory_limit(trial_context(), 0);
 }
 
