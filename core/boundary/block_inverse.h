@@ -6,7 +6,7 @@
 #define BAE_BOUNDARY_BLOCK_INVERSE_H
 
 #include "base/task.h"
-#include "geometry/node_set.h"
+#include "lattice/node_set.h"
 
 enum {
     BLOCK_SIZE = 32,

@@ -2,7 +2,7 @@
 #ifndef BAE_BOUNDARY_FITTED_H
 #define BAE_BOUNDARY_FITTED_H
 
-#include "geometry/node_set.h"
+#include "lattice/node_set.h"
 #include "linalg/sparse.h"
 #include "surface/fit.h"
 

@@ -9,8 +9,8 @@
 #ifndef BAE_BOUNDARY_SYSTEM_H
 #define BAE_BOUNDARY_SYSTEM_H
 
-#include "geometry/domain.h"
-#include "geometry/node_set.h"
+#include "lattice/domain.h"
+#include "lattice/node_set.h"
 #include "linalg/sparse.h"
 #include "surface/fit.h"
 #include "surface/pieces.h"

@@ -4,7 +4,7 @@
 
 #include "base/task.h"
 #include "expr/expr.h"
-#include "geometry/domain.h"
+#include "lattice/domain.h"
 
 /* A tape, with the job's field that it came from and what to call it in an error. */
 typedef struct {

@@ -2,8 +2,8 @@
 #define BAE_FIELD_SOLUTION_H
 
 #include "base/task.h"
-#include "field/formula.h"
 #include "geometry/shape.h"
+#include "problem/formula.h"
 
 typedef struct {
     int16_t node[4]; /* the last is unused */

@@ -3,7 +3,7 @@
 #define BAE_GEOMETRY_ASSEMBLE_H
 
 #include "base/task.h"
-#include "geometry/domain.h"
+#include "lattice/domain.h"
 
 typedef struct {
     cut *cuts;

@@ -50,7 +50,7 @@ static void evaluate_nodes(block_tracer *tracer, const node_range *nodes) {
         }
         block.axis[axis] = tracer->coordinates[axis];
     }
-    probe_block(&tracer->phi, &block, tracer->values);
+    level_set_block(&tracer->phi, &block, tracer->values);
 }
 
 /* A bit for each of a row's marks. The product gathers the low bits of eight bytes into the top byte. */
@@ -188,7 +188,7 @@ static void cut_before(block_tracer *tracer, cut *edge, sample outside) {
     box_include_point(box, line.point);
     interval_include(&box[axis], outside.at);
     expr_range range;
-    probe_bound(&tracer->phi, box, &range);
+    level_set_bound(&tracer->phi, box, &range);
     expr_narrow(tracer->phi.evaluator);
     for (int round = 0; round < LIMIT_EDGE_CROSSINGS; round++) {
         roots_begin(&tracer->batch, axis, tracer->reach);
@@ -263,7 +263,7 @@ bae_status block_trace(block_tracer *tracer, const node_range *nodes, bool *doub
     node_range_box(&tracer->region->grid, nodes, box);
     tracer->reach = box_reach(box);
     expr_range range;
-    probe_bound_with_slopes(&tracer->phi, box, &range);
+    level_set_bound_with_slopes(&tracer->phi, box, &range);
     /* Where φ is monotone along every axis, its extremes are at nodes. */
     *doubtful =
         !slope_is_monotone(range.slope[0]) || !slope_is_monotone(range.slope[1]) || !slope_is_monotone(range.slope[2]);

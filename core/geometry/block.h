@@ -14,7 +14,7 @@ typedef struct {
 
 /* One thread's scratch and findings. Set `phi` and `region`, and zero the findings. */
 typedef struct {
-    probe phi;
+    level_set phi;
     domain *region; /* its grid is the window; a block writes only the flags that it owns */
 
     cut_list found;

@@ -35,7 +35,7 @@ static const char *advice(const search *hunt, bool exterior, const interval box[
         for (int axis = 0; axis < 3; axis++) {
             point[axis] = corner >> axis & 1 ? box[axis].high : box[axis].low;
         }
-        if (!(probe_point(&hunt->phi, point) < 0)) {
+        if (!(level_set_point(&hunt->phi, point) < 0)) {
             return otherwise;
         }
     }
@@ -79,7 +79,7 @@ static double guess_size(const search *hunt) {
             int middle = inside + (outside - inside) / 2;
             double point[3] = {hunt->point[0], hunt->point[1], hunt->point[2]};
             point[face / 2] += ldexp(face & 1 ? -1 : 1, middle);
-            *(probe_point(&hunt->phi, point) < 0 ? &inside : &outside) = middle;
+            *(level_set_point(&hunt->phi, point) < 0 ? &inside : &outside) = middle;
         }
         best = inside;
     }

@@ -1,7 +1,7 @@
 #include "geometry/formula.h"
 
 #include "base/memory.h"
-#include "geometry/probe.h"
+#include "geometry/level_set.h"
 #include "geometry/shape_kind.h"
 
 typedef struct {
@@ -24,11 +24,11 @@ static bool formula_equal(const shape *a, const shape *b) {
 
 static bae_status formula_contains(const shape *solid, bool exterior, size_t count, const double *const positions[3],
                                    bool *inside) {
-    probe phi = {expr_evaluator_create(formula_of(solid)), exterior};
+    level_set phi = {expr_evaluator_create(formula_of(solid)), exterior};
     double *values = ALLOCATE(double, count);
     bae_status status = phi.evaluator && values ? BAE_OK : BAE_OUT_OF_MEMORY;
     if (status == BAE_OK) {
-        probe_points(&phi, count, positions, values);
+        level_set_points(&phi, count, positions, values);
         for (size_t at = 0; at < count; at++) {
             inside[at] = values[at] < 0;
         }

@@ -11,7 +11,7 @@
 enum { CHUNK = 256, NEIGHBOURS = 27 };
 
 typedef struct {
-    probe phi;
+    level_set phi;
     expr_evaluator *gradient;
     double slopes[3 * CHUNK], lengths[CHUNK], moved[3][CHUNK], sides[2][CHUNK];
     roots batch;
@@ -70,7 +70,7 @@ static void rough_normal(normal_finder *finder, const double point[3], double st
             moved[axis][at] = point[axis] + step * offsets[axis][at];
         }
     }
-    probe_points(&finder->phi, NEIGHBOURS, (const double *const[]){moved[0], moved[1], moved[2]}, values);
+    level_set_points(&finder->phi, NEIGHBOURS, (const double *const[]){moved[0], moved[1], moved[2]}, values);
     for (int axis = 0; axis < 3; axis++) {
         normal[axis] = 0;
         for (int at = 0; at < NEIGHBOURS; at++) {
@@ -90,9 +90,9 @@ static bool refine_normal(normal_finder *finder, const double point[3], double h
         double moved[3] = {point[0], point[1], point[2]};
         across[line] = moved[axis] += line & 1 ? step : -step;
         moved[up] = point[up] - 4 * sign * step;
-        sample inside = {moved[up], probe_point(&finder->phi, moved)};
+        sample inside = {moved[up], level_set_point(&finder->phi, moved)};
         moved[up] = point[up] + 4 * sign * step;
-        sample outside = {moved[up], probe_point(&finder->phi, moved)};
+        sample outside = {moved[up], level_set_point(&finder->phi, moved)};
         if (!(inside.value < 0) || outside.value < 0) {
             return false;
         }
@@ -112,8 +112,8 @@ static bool bears_out_gradient(double behind, double ahead, double length, doubl
     return behind <= 0 && ahead >= 0 && agreement > 0.25 && agreement < 4;
 }
 
-static double value_along(const probe *phi, const double point[3], const double normal[3], double step) {
-    return probe_point(
+static double value_along(const level_set *phi, const double point[3], const double normal[3], double step) {
+    return level_set_point(
         phi, (const double[]){point[0] + step * normal[0], point[1] + step * normal[1], point[2] + step * normal[2]});
 }
 
@@ -180,8 +180,9 @@ static void sample_sides(const normal_work *work, normal_finder *finder, size_t 
                 finder->moved[axis][at] = point[axis] + (step == 0 ? 0 : step * work->normals[axis][first + at]);
             }
         }
-        probe_points(&finder->phi, count, (const double *const[]){finder->moved[0], finder->moved[1], finder->moved[2]},
-                     finder->sides[side]);
+        level_set_points(&finder->phi, count,
+                         (const double *const[]){finder->moved[0], finder->moved[1], finder->moved[2]},
+                         finder->sides[side]);
     }
 }
 
@@ -223,7 +224,7 @@ bae_status formula_normals(const shape *solid, bool exterior, task *call, size_t
     bool ready = work.finders != NULL;
     for (int thread = 0; ready && thread < call->threads; thread++) {
         normal_finder *finder = &work.finders[thread];
-        finder->phi = (probe){expr_evaluator_create(formula_of(solid)), exterior};
+        finder->phi = (level_set){expr_evaluator_create(formula_of(solid)), exterior};
         finder->gradient = expr_evaluator_create(gradient);
         ready = finder->phi.evaluator && finder->gradient;
     }

@@ -39,7 +39,7 @@ static int retire_closed(roots *batch, int count) {
     return open;
 }
 
-void roots_solve(roots *batch, const probe *phi) {
+void roots_solve(roots *batch, const level_set *phi) {
     const roots_table *kernels = KERNEL_PICK(roots_kernels);
     const double *const position[3] = {batch->position[0], batch->position[1], batch->position[2]};
     for (int round = 0, count = batch->count; count > 0; round++) {
@@ -48,7 +48,7 @@ void roots_solve(roots *batch, const probe *phi) {
             count = retire_closed(batch, count);
         }
         if (count > 0) {
-            probe_points(phi, (size_t)count, position, batch->trial);
+            level_set_points(phi, (size_t)count, position, batch->trial);
             kernels->update(batch, count);
         }
     }

@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 #include "base/kernel.h"
-#include "geometry/probe.h"
+#include "geometry/level_set.h"
 
 /* The edges of a block along one axis. */
 enum { ROOTS_CAPACITY = 512 };
@@ -42,7 +42,7 @@ static inline void roots_add(roots *batch, const double point[3], sample near, s
     batch->origin[lane] = lane;
 }
 
-void roots_solve(roots *batch, const probe *phi);
+void roots_solve(roots *batch, const level_set *phi);
 
 typedef struct {
     /* Writes the next point to try in each bracket, and counts the brackets that have closed. */

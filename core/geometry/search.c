@@ -100,12 +100,12 @@ typedef enum { BOX_OUTSIDE, BOX_INSIDE, BOX_UNDECIDED } box_verdict;
 static box_verdict judge_box(search *hunt, const interval box[3], double *sample) {
     hunt->tried++;
     expr_range range;
-    probe_bound_with_slopes(&hunt->phi, box, &range);
+    level_set_bound_with_slopes(&hunt->phi, box, &range);
     if (range_is_outside(&range)) {
         return BOX_OUTSIDE;
     }
     double centre[3], drop = choose_centre(box, range.slope, centre);
-    *sample = probe_point(&hunt->phi, centre);
+    *sample = level_set_point(&hunt->phi, centre);
     if (*sample < 0) {
         memcpy(hunt->point, centre, sizeof centre);
         box_include_point(hunt->found, centre);

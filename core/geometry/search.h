@@ -3,13 +3,13 @@
 #define BAE_GEOMETRY_SEARCH_H
 
 #include "base/task.h"
-#include "geometry/probe.h"
+#include "geometry/level_set.h"
 
 typedef struct search_cell search_cell;
 
 /* Set `phi` and `call`, and zero the rest. */
 typedef struct {
-    probe phi;
+    level_set phi;
     task *call;
     search_cell *cells; /* a heap of the boxes that are still undecided */
     size_t count, capacity;

@@ -4,7 +4,7 @@
 
 #include "base/task.h"
 #include "expr/expr.h"
-#include "geometry/domain.h"
+#include "lattice/domain.h"
 
 typedef struct shape shape;
 

@@ -86,7 +86,7 @@ static bae_status trace_cube(tracing *work, int thread, const int begin[3], int 
     interval box[3];
     node_range_box(grid, &nodes, box);
     expr_range range;
-    probe_bound(&tracer->phi, box, &range);
+    level_set_bound(&tracer->phi, box, &range);
     if (range_is_outside(&range)) {
         return BAE_OK;
     }
@@ -245,7 +245,7 @@ static bae_status prepare(tracing *work, const expr *phi) {
     for (int thread = 0; thread < work->call->threads; thread++) {
         block_tracer *tracer = &work->tracers[thread];
         tracer->region = region;
-        tracer->phi = (probe){expr_evaluator_create(phi), work->exterior};
+        tracer->phi = (level_set){expr_evaluator_create(phi), work->exterior};
         if (!tracer->phi.evaluator || !memory_reserve(&tracer->found.cuts, &tracer->found.capacity,
                                                       lines / (size_t)work->call->threads, sizeof(cut))) {
             return BAE_OUT_OF_MEMORY;

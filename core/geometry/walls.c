@@ -14,7 +14,7 @@ enum { SMALL_GROUP = 3 };
 enum { SLIVERS = 8 };
 
 typedef struct {
-    const probe *phi;
+    const level_set *phi;
     int axis;
     /*
      * Spans, too thin to search, where an edge stayed undecided to the end. A jump of mod or floor does that to every
@@ -37,7 +37,7 @@ static bool is_clear(const expr_range *range, int axis, sample low, sample high)
 static sample sample_at(const wall_search *hunt, const segment *line, double at) {
     double point[3] = {line->point[0], line->point[1], line->point[2]};
     point[hunt->axis] = at;
-    return (sample){at, probe_point(hunt->phi, point)};
+    return (sample){at, level_set_point(hunt->phi, point)};
 }
 
 static bool meets_wall(segment *line, sample tried) {
@@ -59,7 +59,7 @@ static bool is_piece_clear(const wall_search *hunt, const segment *line, piece p
     interval box[3] = {{point[0], point[0]}, {point[1], point[1]}, {point[2], point[2]}};
     box[hunt->axis] = (interval){part.low.at, part.high.at};
     expr_range range;
-    probe_bound_with_slopes(hunt->phi, box, &range);
+    level_set_bound_with_slopes(hunt->phi, box, &range);
     return is_clear(&range, hunt->axis, part.low, part.high);
 }
 
@@ -137,7 +137,7 @@ static int partition(segment *segments, int count, int axis, const interval box[
 
 /* One bound on a group clears most of it. What is left is halved. */
 static int find_in_group(wall_search *hunt, segment *segments, int count) {
-    const probe *phi = hunt->phi;
+    const level_set *phi = hunt->phi;
     int axis = hunt->axis, kept = 0;
     if (count <= SMALL_GROUP) {
         for (int at = 0; at < count; at++) {
@@ -150,7 +150,7 @@ static int find_in_group(wall_search *hunt, segment *segments, int count) {
     interval box[3];
     hull_of(segments, count, axis, box);
     expr_range range;
-    probe_bound_with_slopes(phi, box, &range);
+    level_set_bound_with_slopes(phi, box, &range);
     for (int at = 0; at < count; at++) {
         if (!is_clear(&range, axis, segments[at].low, segments[at].high)) {
             segments[kept++] = segments[at];
@@ -167,7 +167,7 @@ static int find_in_group(wall_search *hunt, segment *segments, int count) {
     return first + second;
 }
 
-int walls_find(const probe *phi, int axis, segment *segments, int count) {
+int walls_find(const level_set *phi, int axis, segment *segments, int count) {
     wall_search hunt = {.phi = phi, .axis = axis};
     return find_in_group(&hunt, segments, count);
 }

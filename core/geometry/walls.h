@@ -18,6 +18,6 @@ static inline bool slopes_rule_out_wall(interval slope, double low_value, double
 }
 
 /* Moves the segments that cross a wall to the front, and counts them. The rest are overwritten. */
-int walls_find(const probe *phi, int axis, segment *segments, int count);
+int walls_find(const level_set *phi, int axis, segment *segments, int count);
 
 #endif

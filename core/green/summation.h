@@ -2,9 +2,9 @@
 #ifndef BAE_GREEN_SUMMATION_H
 #define BAE_GREEN_SUMMATION_H
 
-#include "geometry/domain.h"
-#include "geometry/node_set.h"
 #include "green/fft.h"
+#include "lattice/domain.h"
+#include "lattice/node_set.h"
 
 /* All borrowed, and all on one grid. */
 typedef struct {

@@ -2,9 +2,9 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "geometry/domain.h"
 #include "green/fft.h"
 #include "green/real_fft.h"
+#include "lattice/domain.h"
 
 /* The offsets ±(size − 1) may share a place, since G is even. A line holds at least one chunk of a spectrum. */
 static int doubled(int size) {

@@ -3,7 +3,8 @@
 #define BAE_SOLVE_ASSESS_H
 
 #include "field/solution.h"
-#include "solve/window.h"
+#include "problem/problem.h"
+#include "problem/window.h"
 
 /* Sets the report's estimate, or warns that there is none. `place` is the solution's own. */
 bae_status assess_error(bae_context *context, const bae_problem *problem, const placement *place, task *call,

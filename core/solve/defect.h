@@ -3,8 +3,8 @@
 #define BAE_SOLVE_DEFECT_H
 
 #include "base/task.h"
-#include "geometry/domain.h"
-#include "geometry/node_set.h"
+#include "lattice/domain.h"
+#include "lattice/node_set.h"
 
 /*
  * load −= Σ δ⁴u/12. Where five nodes do not fit around a node, the nearest difference along its line stands in;

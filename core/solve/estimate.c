@@ -1,6 +1,7 @@
 /* What a whole job will take, before any of it is done. */
 #include "base/error.h"
 #include "base/limits.h"
+#include "problem/problem.h"
 #include "solve/context.h"
 #include "solve/footprint.h"
 

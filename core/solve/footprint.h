@@ -2,7 +2,7 @@
 #ifndef BAE_SOLVE_FOOTPRINT_H
 #define BAE_SOLVE_FOOTPRINT_H
 
-#include "solve/window.h"
+#include "problem/window.h"
 
 /* The sizes that memory depends on. */
 typedef struct {

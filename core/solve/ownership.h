@@ -2,7 +2,7 @@
 #ifndef BAE_SOLVE_OWNERSHIP_H
 #define BAE_SOLVE_OWNERSHIP_H
 
-#include "solve/problem.h"
+#include "problem/parts.h"
 #include "surface/surface.h"
 
 typedef struct {

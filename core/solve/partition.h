@@ -9,7 +9,7 @@
 #include <math.h>
 
 #include "field/sample.h"
-#include "solve/problem.h"
+#include "problem/parts.h"
 #include "surface/surface.h"
 
 /* With its data g, the condition is ∂u/∂n + robin·u = gain·g in steps, or u = gain·g where `robin` is infinite. */

@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "geometry/padding.h"
+#include "lattice/padding.h"
 #include "solve/context.h"
 #include "solve/execution.h"
 #include "solve/footprint.h"

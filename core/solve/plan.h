@@ -3,8 +3,8 @@
 
 #include "boundary/preconditioner.h"
 #include "green/summation.h"
+#include "problem/window.h"
 #include "solve/partition.h"
-#include "solve/window.h"
 #include "surface/quadrature.h"
 
 /* Read-only once it is made. */

@@ -2,7 +2,8 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "field/triangles.h"
-#include "solve/window.h"
+#include "problem/problem.h"
+#include "problem/window.h"
 #include "surface/surface.h"
 
 static bae_status trace_shape(const bae_problem *problem, int most_n, task *call, domain *region, surface *skin) {

@@ -2,7 +2,7 @@
 #ifndef BAE_SURFACE_LOOKUP_H
 #define BAE_SURFACE_LOOKUP_H
 
-#include "geometry/domain.h"
+#include "lattice/domain.h"
 
 typedef struct {
     const domain *region;

@@ -1,6 +1,6 @@
 /* An expression with what it was compiled from, so that a solution file can carry it. */
-#ifndef BAE_FIELD_FORMULA_H
-#define BAE_FIELD_FORMULA_H
+#ifndef BAE_PROBLEM_FORMULA_H
+#define BAE_PROBLEM_FORMULA_H
 
 #include "expr/expr.h"
 

@@ -1,6 +1,6 @@
 /* A set of a grid's nodes, numbered by z, y, x. A bitmap with running counts finds a member's number at once. */
-#ifndef BAE_GEOMETRY_NODE_SET_H
-#define BAE_GEOMETRY_NODE_SET_H
+#ifndef BAE_LATTICE_NODE_SET_H
+#define BAE_LATTICE_NODE_SET_H
 
 #include <stdbool.h>
 #include <stddef.h>

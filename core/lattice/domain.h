@@ -1,6 +1,6 @@
 /* A shape as the lattice sees it: the inside nodes, and the edges that leave the domain from them. */
-#ifndef BAE_GEOMETRY_DOMAIN_H
-#define BAE_GEOMETRY_DOMAIN_H
+#ifndef BAE_LATTICE_DOMAIN_H
+#define BAE_LATTICE_DOMAIN_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,19 +1,19 @@
 /* One thread's view of φ, signed so that the domain is where it is negative. NaN is not in the domain. */
-#ifndef BAE_GEOMETRY_PROBE_H
-#define BAE_GEOMETRY_PROBE_H
+#ifndef BAE_GEOMETRY_LEVEL_SET_H
+#define BAE_GEOMETRY_LEVEL_SET_H
 
 #include "expr/expr.h"
 
 typedef struct {
     expr_evaluator *evaluator;
     bool negated;
-} probe;
+} level_set;
 
-void probe_points(const probe *phi, size_t count, const double *const position[3], double *values);
-double probe_point(const probe *phi, const double point[3]);
-void probe_block(const probe *phi, const expr_grid *block, double *values);
-void probe_bound(const probe *phi, const interval box[3], expr_range *range);
-void probe_bound_with_slopes(const probe *phi, const interval box[3], expr_range *range);
+void level_set_points(const level_set *phi, size_t count, const double *const position[3], double *values);
+double level_set_point(const level_set *phi, const double point[3]);
+void level_set_block(const level_set *phi, const expr_grid *block, double *values);
+void level_set_bound(const level_set *phi, const interval box[3], expr_range *range);
+void level_set_bound_with_slopes(const level_set *phi, const interval box[3], expr_range *range);
 
 static inline bool range_is_inside(const expr_range *range) {
     return range->value.high < 0 && !range->may_be_nan;

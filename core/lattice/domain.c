@@ -1,4 +1,4 @@
-#include "geometry/domain.h"
+#include "lattice/domain.h"
 
 #include "base/memory.h"
 

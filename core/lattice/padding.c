@@ -1,4 +1,4 @@
-#include "geometry/padding.h"
+#include "lattice/padding.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "solve/problem.h"
+#include "problem/problem.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -7,7 +7,6 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "mesh/mesh.h"
-#include "solve/methods.h"
 
 bae_status bae_problem_create(bae_problem **problem, bae_error *error) {
     *problem = ALLOCATE(bae_problem, 1);
@@ -16,6 +15,16 @@ bae_status bae_problem_create(bae_problem **problem, bae_error *error) {
     }
     **problem = (bae_problem){.choice = {.n = 63, .precondition = true}, .tolerance = 1e-10};
     return BAE_OK;
+}
+
+void problem_release_parts(bae_problem *problem) {
+    for (size_t part = 0; part < problem->part_count; part++) {
+        memory_free(problem->parts[part].name);
+        for (int term = 0; term < BAE_PART_TERM_COUNT; term++) {
+            formula_release(&problem->parts[part].terms[term]);
+        }
+    }
+    memory_free(problem->parts);
 }
 
 void bae_problem_destroy(bae_problem *problem) {
@@ -210,29 +219,20 @@ bae_status bae_problem_set_precondition(bae_problem *problem, bool precondition,
     return BAE_OK;
 }
 
-bae_status bae_problem_check(const bae_problem *problem, bae_error *error) {
-    if (!problem->solid) {
-        return error_set(error, BAE_INVALID_JOB, "geometry",
-                         "A job needs a geometry: a formula that is negative inside the shape, or an inequality "
-                         "such as \"x^2 + y^2 + z^2 < 1\".");
+static bool has_derivative_condition(const bae_problem *problem) {
+    for (size_t part = 0; part < problem->part_count; part++) {
+        if (problem->parts[part].condition != BAE_DIRICHLET) {
+            return true;
+        }
     }
-    double far = 1;
-    if (problem->far_field.tape && !problem->choice.exterior &&
-        !(expr_is_constant(problem->far_field.tape, &far) && far == 0)) {
-        return error_set(error, BAE_INVALID_JOB, "far_field",
-                         "far_field is what u tends to at infinity, so it needs \"domain\": \"exterior\".");
-    }
-    TRY(problem_check_timeline(problem, error));
-    TRY(problem_check_parts(problem, error));
-    settings choice = problem_settings(problem);
-    return method_check(&choice, error);
+    return false;
 }
 
 settings problem_settings(const bae_problem *problem) {
     settings choice = problem->choice;
-    choice.gives_derivatives = problem_has_derivative_condition(problem);
+    choice.gives_derivatives = has_derivative_condition(problem);
     choice.saved_times = problem->saved_count;
-    method_fill_defaults(&choice);
+    settings_fill_defaults(&choice);
     return choice;
 }
 
@@ -241,16 +241,11 @@ bae_status problem_domain(const bae_problem *problem, shape **solid) {
     return *solid ? BAE_OK : shape_complement(problem->solid, solid);
 }
 
-bool settings_equal(const settings *a, const settings *b) {
-    bool same = a->sigma == b->sigma && a->n == b->n && a->order == b->order && a->has_box == b->has_box &&
-                a->method == b->method && a->summation == b->summation && a->precondition == b->precondition &&
-                a->exterior == b->exterior && a->end == b->end && a->steps == b->steps;
-    for (int axis = 0; axis < 3; axis++) {
-        same = same && a->box[axis].low == b->box[axis].low && a->box[axis].high == b->box[axis].high;
-    }
-    return same;
-}
-
 size_t problem_max_iterations(const bae_problem *problem) {
     return problem->max_iterations > 0 ? problem->max_iterations : problem->choice.precondition ? 500 : 5000;
+}
+
+bool problem_wants_estimate(const bae_problem *problem) {
+    return problem->accuracy > 0 || problem->estimate == ESTIMATE_ON ||
+           (problem->estimate == ESTIMATE_AUTO && !problem->exact.tape);
 }

@@ -1,4 +1,4 @@
-#include "solve/window.h"
+#include "problem/window.h"
 
 #include <float.h>
 #include <math.h>

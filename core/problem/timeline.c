@@ -1,4 +1,5 @@
-/* A problem's settings for time, and for the error estimate. */
+#include "problem/timeline.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
@@ -6,7 +7,6 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/memory.h"
-#include "solve/problem.h"
 
 bae_status bae_problem_set_error_estimate(bae_problem *problem, bool wanted, bae_error *error) {
     (void)error;
@@ -21,11 +21,6 @@ bae_status bae_problem_set_accuracy(bae_problem *problem, double accuracy, bae_e
     }
     problem->accuracy = accuracy;
     return BAE_OK;
-}
-
-bool problem_wants_estimate(const bae_problem *problem) {
-    return problem->accuracy > 0 || problem->estimate == ESTIMATE_ON ||
-           (problem->estimate == ESTIMATE_AUTO && !problem->exact.tape);
 }
 
 bae_status bae_problem_set_time(bae_problem *problem, double end, int64_t steps, bae_error *error) {

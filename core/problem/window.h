@@ -1,8 +1,9 @@
 /* From a shape and N to the lattice, and to the window on it that holds the shape. */
-#ifndef BAE_SOLVE_WINDOW_H
-#define BAE_SOLVE_WINDOW_H
+#ifndef BAE_PROBLEM_WINDOW_H
+#define BAE_PROBLEM_WINDOW_H
 
-#include "solve/problem.h"
+#include "geometry/shape.h"
+#include "problem/settings.h"
 
 typedef struct {
     interval box[3];    /* the user's, or one found for the shape */

@@ -1,4 +1,4 @@
-#include "geometry/node_set.h"
+#include "lattice/node_set.h"
 
 #include "base/memory.h"
 

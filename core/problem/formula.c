@@ -1,4 +1,4 @@
-#include "field/formula.h"
+#include "problem/formula.h"
 
 #include <inttypes.h>
 #include <stdio.h>

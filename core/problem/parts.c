@@ -1,11 +1,11 @@
-/* A problem's boundary parts. */
+#include "problem/parts.h"
+
 #include <math.h>
 #include <stdio.h>
 
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/memory.h"
-#include "solve/problem.h"
 
 static const char *const TERM_NAMES[BAE_PART_TERM_COUNT] = {"where", "g", "alpha", "beta"};
 
@@ -56,16 +56,6 @@ bae_status bae_problem_set_part_term(bae_problem *problem, bae_part_term term, c
                            &part->terms[term], error);
 }
 
-void problem_release_parts(bae_problem *problem) {
-    for (size_t part = 0; part < problem->part_count; part++) {
-        memory_free(problem->parts[part].name);
-        for (int term = 0; term < BAE_PART_TERM_COUNT; term++) {
-            formula_release(&problem->parts[part].terms[term]);
-        }
-    }
-    memory_free(problem->parts);
-}
-
 size_t problem_part_count(const bae_problem *problem) {
     for (size_t part = 0; part < problem->part_count; part++) {
         if (!problem->parts[part].terms[BAE_PART_WHERE].tape) {
@@ -111,15 +101,6 @@ bae_status problem_check_parts(const bae_problem *problem, bae_error *error) {
         }
     }
     return BAE_OK;
-}
-
-bool problem_has_derivative_condition(const bae_problem *problem) {
-    for (size_t part = 0; part < problem->part_count; part++) {
-        if (problem->parts[part].condition != BAE_DIRICHLET) {
-            return true;
-        }
-    }
-    return false;
 }
 
 /* What a plan depends on: a part's condition, and all its terms but g. */

@@ -1,0 +1,22 @@
+/* What can be judged only once the whole problem is stated. */
+#include "base/error.h"
+#include "problem/parts.h"
+#include "problem/timeline.h"
+
+bae_status bae_problem_check(const bae_problem *problem, bae_error *error) {
+    if (!problem->solid) {
+        return error_set(error, BAE_INVALID_JOB, "geometry",
+                         "A job needs a geometry: a formula that is negative inside the shape, or an inequality "
+                         "such as \"x^2 + y^2 + z^2 < 1\".");
+    }
+    double far = 1;
+    if (problem->far_field.tape && !problem->choice.exterior &&
+        !(expr_is_constant(problem->far_field.tape, &far) && far == 0)) {
+        return error_set(error, BAE_INVALID_JOB, "far_field",
+                         "far_field is what u tends to at infinity, so it needs \"domain\": \"exterior\".");
+    }
+    TRY(problem_check_timeline(problem, error));
+    TRY(problem_check_parts(problem, error));
+    settings choice = problem_settings(problem);
+    return settings_check(&choice, error);
+}

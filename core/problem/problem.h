@@ -1,0 +1,50 @@
+#ifndef BAE_PROBLEM_PROBLEM_H
+#define BAE_PROBLEM_PROBLEM_H
+
+#include "geometry/shape.h"
+#include "problem/formula.h"
+#include "problem/settings.h"
+
+typedef struct {
+    char *name;
+    bae_condition condition;
+    formula terms[BAE_PART_TERM_COUNT];
+} boundary_part;
+
+struct bae_problem {
+    parameter_list parameters;
+    formula geometry, source, dirichlet, exact, far_field, initial;
+    size_t *saved_steps; /* rising, and without the last */
+    size_t saved_count, saved_capacity;
+    enum { ESTIMATE_AUTO, ESTIMATE_ON, ESTIMATE_OFF } estimate;
+    double accuracy; /* 0 for none */
+    bool has_n;
+    bool is_for_comparison; /* only u at the nodes is wanted */
+    boundary_part *parts;
+    size_t part_count, part_capacity;
+    bae_probe *probes;
+    size_t probe_count, probe_capacity;
+    shape *solid;
+    settings choice;
+    double tolerance;
+    size_t max_iterations; /* 0: the default */
+};
+
+/* With every default filled in. */
+settings problem_settings(const bae_problem *problem);
+/* The shape, or for an exterior problem its complement. Release it. */
+bae_status problem_domain(const bae_problem *problem, shape **solid);
+size_t problem_max_iterations(const bae_problem *problem);
+
+bae_status problem_compile(const bae_problem *problem, const char *field, unsigned variables, const char *text,
+                           formula *slot, bae_error *error);
+
+/* The variables that data may use. */
+static inline unsigned problem_data_variables(const bae_problem *problem) {
+    return EXPR_SPACE | (problem->choice.steps > 0 ? EXPR_TIME : 0);
+}
+
+bool problem_wants_estimate(const bae_problem *problem);
+void problem_release_parts(bae_problem *problem);
+
+#endif

@@ -1,0 +1,39 @@
+/* The choices that shape a solve, their defaults, and which combinations make sense. */
+#ifndef BAE_PROBLEM_SETTINGS_H
+#define BAE_PROBLEM_SETTINGS_H
+
+#include "bae/bae.h"
+#include "expr/expr.h"
+
+/* The numbers that a plan depends on. */
+typedef struct {
+    double sigma;
+    int n;
+    int order; /* 0: the method's own */
+    bool has_box;
+    interval box[3];
+    bae_method method;
+    bae_summation summation;
+    bool precondition, exterior;
+    double end;
+    int steps;              /* 0 for a steady problem */
+    size_t saved_times;     /* before the last; a plan does not depend on them, but memory does */
+    bool gives_derivatives; /* whether a part is Neumann's or Robin's */
+} settings;
+
+/* Each solve of a time step is a backward Euler step of this part of it. */
+#define TIME_GAMMA 0.29289321881345248
+
+/* σ, and what a time step adds to it. */
+static inline double settings_shift(const settings *choice) {
+    return choice->sigma + (choice->steps > 0 ? choice->steps / (TIME_GAMMA * choice->end) : 0);
+}
+
+void settings_fill_defaults(settings *choice);
+bae_status settings_check(const settings *choice, bae_error *error);
+bool settings_equal(const settings *a, const settings *b);
+
+/* Whether it is one of the paper's, which see only the signs at nodes and have unknowns outside the domain. */
+bool method_is_papers(bae_method method);
+
+#endif
