@@ -3,7 +3,7 @@
 
 #include "cli/outputs.h"
 #include "cli/solve_options.h"
-#include "jobs/document.h"
+#include "formats/document.h"
 #include "jobs/request.h"
 #include "jobs/watch.h"
 #include "limits.h"

@@ -2,7 +2,7 @@
 #ifndef BAE_JOBS_ADMISSION_H
 #define BAE_JOBS_ADMISSION_H
 
-#include "jobs/document.h"
+#include "formats/document.h"
 
 /* Start from {.budget = bytes}. */
 typedef struct {

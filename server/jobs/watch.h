@@ -6,7 +6,7 @@
 #include <stdatomic.h>
 
 #include "bae/bae.h"
-#include "jobs/document.h"
+#include "formats/document.h"
 
 typedef struct {
     atomic_bool stop;

@@ -17,7 +17,7 @@
 #include <unistd.h>
 
 #include "files.h"
-#include "jobs/document.h"
+#include "formats/document.h"
 #include "log.h"
 
 static const char SOLUTIONS[] = "solutions";

@@ -12,8 +12,8 @@
 #include <stdatomic.h>
 
 #include "bae/bae.h"
+#include "formats/document.h"
 #include "formats/fault.h"
-#include "jobs/document.h"
 
 typedef struct job_store job_store;
 

@@ -1,6 +1,6 @@
 /* The job document, which the daemon's routes and `bae solve` both print, and the ids and times that go in it. */
-#ifndef BAE_JOBS_DOCUMENT_H
-#define BAE_JOBS_DOCUMENT_H
+#ifndef BAE_FORMATS_DOCUMENT_H
+#define BAE_FORMATS_DOCUMENT_H
 
 #include "formats/text.h"
 

@@ -1,5 +1,5 @@
 /* The job, result and error arrive as JSON text, which is how they are stored, and are copied in unparsed. */
-#include "jobs/document.h"
+#include "formats/document.h"
 
 #include "formats/json_write.h"
 
