@@ -13,6 +13,7 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/memory.h"
+#include "field/crossings.h"
 #include "field/solution.h"
 #include "mesh/mesh.h"
 
@@ -97,7 +98,7 @@ static section text_section(const formula *held) {
 
 static size_t frames_bytes(const bae_solution *solution) {
     const size_t earlier = solution->time_count > 0 ? solution->time_count - 1 : 0;
-    return earlier * (solution->region.node_count + solution->region.cut_count) * sizeof(double);
+    return earlier * solution_frame_count(solution) * sizeof(double);
 }
 
 static bae_status write_solution(const bae_solution *solution, int descriptor, bae_error *error) {
@@ -125,7 +126,7 @@ static bae_status write_solution(const bae_solution *solution, int descriptor, b
         [SECTION_FAR_FIELD] = text_section(&solution->far_field),
         [SECTION_NORMALS] = {solution->normals, 3 * cut_bytes},
         [SECTION_ROBIN] = {solution->robin, solution->robin ? cut_bytes : 0},
-        [SECTION_DATA] = {solution->data, cut_bytes},
+        [SECTION_DATA] = {solution->data, solution->data_count * sizeof(double)},
         [SECTION_TIMES] = {solution->times, solution->time_count * sizeof(double)},
         [SECTION_FRAMES] = {solution->frames, frames_bytes(solution)},
         [SECTION_SOURCES] = {solution->sources, solution->source_count * sizeof(lattice_source)},
@@ -234,6 +235,7 @@ static bool read_conditions(bae_solution *solution, const section sections[SECTI
         sections[SECTION_DATA].bytes != cut_bytes || (robin_bytes != 0 && robin_bytes != cut_bytes)) {
         return false;
     }
+    solution->kind = &CROSSINGS_FIELD;
     solution->sigma = problem->sigma;
     solution->time = problem->time;
     solution->exterior = problem->exterior != 0;
@@ -241,6 +243,7 @@ static bool read_conditions(bae_solution *solution, const section sections[SECTI
     solution->normals = sections[SECTION_NORMALS].data;
     solution->robin = robin_bytes > 0 ? sections[SECTION_ROBIN].data : NULL;
     solution->data = sections[SECTION_DATA].data;
+    solution->data_count = sections[SECTION_DATA].bytes / sizeof(double);
     solution->sources = sections[SECTION_SOURCES].data;
     solution->source_count = sections[SECTION_SOURCES].bytes / sizeof(lattice_source);
     solution->times = sections[SECTION_TIMES].data;

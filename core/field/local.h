@@ -2,6 +2,7 @@
 #ifndef BAE_FIELD_LOCAL_H
 #define BAE_FIELD_LOCAL_H
 
+#include "field/kind.h"
 #include "surface/fit.h"
 
 typedef struct {
@@ -9,10 +10,6 @@ typedef struct {
     const double *u;    /* at the inside nodes */
     const double *data; /* of each cut's condition */
 } local_field;
-
-typedef struct {
-    double u, gradient[3];
-} local_value;
 
 typedef struct {
     functional terms;

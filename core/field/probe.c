@@ -9,25 +9,6 @@
 #include "base/memory.h"
 #include "base/triple.h"
 
-bae_status solution_reader_begin(solution_reader *reader, const bae_solution *solution, bae_error *error) {
-    *reader = (solution_reader){0};
-    const size_t cuts = solution->region.cut_count;
-    const double *normals = solution->normals;
-    if (solution->mapping && !cuts_are_sound(&solution->region)) {
-        return error_set(error, BAE_STORAGE_FAILED, "", "The solution file is damaged. Run the job again.");
-    }
-    reader->field = (local_field){{&reader->lookup, {normals, normals + cuts, normals + 2 * cuts}, solution->robin},
-                                  solution->values,
-                                  solution->data};
-    reader->work = ALLOCATE(fit, 1);
-    return reader->work && cut_lookup_begin(&reader->lookup, &solution->region) ? BAE_OK : BAE_OUT_OF_MEMORY;
-}
-
-void solution_reader_release(solution_reader *reader) {
-    cut_lookup_release(&reader->lookup);
-    memory_free(reader->work);
-}
-
 /* A point counts as on the surface within 1e-5 of a step, which covers coordinates typed to seven digits. */
 static bae_status find_inside(const bae_solution *solution, size_t count, bae_probe *probes) {
     enum { AROUND = 27 };
@@ -87,7 +68,7 @@ static bae_status add_far_field(const bae_solution *solution, task *call, bae_pr
     return values && slopes ? BAE_OK : BAE_OUT_OF_MEMORY;
 }
 
-static bae_status probe_one(const bae_solution *solution, const solution_reader *reader, task *call, bae_probe *probe) {
+static bae_status probe_one(const bae_solution *solution, field_reader *reader, task *call, bae_probe *probe) {
     const lattice *grid = &solution->region.grid;
     double place[3], past_grid = 0;
     for (int axis = 0; axis < 3; axis++) {
@@ -98,8 +79,8 @@ static bae_status probe_one(const bae_solution *solution, const solution_reader 
     local_value found = {NAN, {NAN, NAN, NAN}};
     if (probe->inside && is_far) {
         found = sum_sources(solution, place);
-    } else if (probe->inside && past_grid < PATCH_REACH) {
-        found = local_at_place(&reader->field, reader->work, place);
+    } else if (probe->inside && past_grid < solution->kind->reach) {
+        found = solution->kind->at_place(reader, place);
     }
     probe->u = found.u;
     for (int axis = 0; axis < 3; axis++) {
@@ -114,12 +95,12 @@ bae_status probe_solution(const bae_solution *solution, task *call, size_t count
         return BAE_OK;
     }
     TRY(find_inside(solution, count, probes));
-    solution_reader reader;
-    bae_status status = solution_reader_begin(&reader, solution, call->error);
+    field_reader *reader = NULL;
+    bae_status status = solution->kind->open(solution, call->error, &reader);
     for (size_t at = 0; status == BAE_OK && at < count; at++) {
-        status = probe_one(solution, &reader, call, &probes[at]);
+        status = probe_one(solution, reader, call, &probes[at]);
     }
-    solution_reader_release(&reader);
+    solution->kind->close(reader);
     return status;
 }
 

@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "field/probe.h"
+#include "field/solution.h"
 #include "linalg/vector.h"
 
 const char *bae_field_name(bae_field field) {
@@ -28,11 +28,11 @@ static void read_values(const bae_solution *solution, slice_line line) {
     }
 }
 
-static void replace_by_gradient(const solution_reader *reader, double h, slice_line line) {
+static void replace_by_gradient(field_reader *reader, double h, slice_line line) {
     for (int i = 0; i < line.count; i++, line.node[line.axis]++) {
         if (!isnan(line.values[i])) {
             double gradient[3];
-            local_node_gradient(&reader->field, reader->work, line.node, gradient);
+            reader->solution->kind->node_gradient(reader, line.node, gradient);
             line.values[i] = vector_norm(3, gradient) / h;
         }
     }
@@ -75,8 +75,8 @@ bae_status bae_solution_slice(const bae_solution *solution, bae_field field, int
     expr_evaluator *exact = field == BAE_FIELD_ERROR ? expr_evaluator_create(solution->exact.tape) : NULL;
     double *scratch = ALLOCATE(double, 4 * (size_t)size[a]);
     bae_status status = scratch && (exact || field != BAE_FIELD_ERROR) ? BAE_OK : BAE_OUT_OF_MEMORY;
-    solution_reader reader = {0};
-    status = status == BAE_OK && field == BAE_FIELD_GRADIENT ? solution_reader_begin(&reader, solution, error) : status;
+    field_reader *reader = NULL;
+    status = status == BAE_OK && field == BAE_FIELD_GRADIENT ? solution->kind->open(solution, error, &reader) : status;
     for (int j = 0; status == BAE_OK && j < size[b]; j++) {
         slice_line line = {.axis = a, .count = size[a], .values = values + (size_t)j * (size_t)size[a]};
         line.node[axis] = index + solution->margin;
@@ -86,14 +86,14 @@ bae_status bae_solution_slice(const bae_solution *solution, bae_field field, int
         if (exact) {
             subtract_exact(solution, exact, line, scratch);
         } else if (field == BAE_FIELD_GRADIENT) {
-            replace_by_gradient(&reader, solution->grid.h, line);
+            replace_by_gradient(reader, solution->grid.h, line);
         }
         /* Across x or y, each line lies in another plane of the file. */
         if (j + 1 == size[b] || (axis != 2 && j % 8 == 7)) {
             solution_forget_pages(solution);
         }
     }
-    solution_reader_release(&reader);
+    solution->kind->close(reader);
     expr_evaluator_destroy(exact);
     memory_free(scratch);
     return error_finish(error, status);

@@ -6,11 +6,14 @@
 #include "base/error.h"
 #include "base/memory.h"
 
-bae_solution *solution_create(const domain *region, int margin, int n, const interval box[3]) {
+bae_solution *solution_create(const field_kind *kind, size_t data_count, const domain *region, int margin, int n,
+                              const interval box[3]) {
     bae_solution *solution = ZEROED(bae_solution, 1);
     if (!solution) {
         return NULL;
     }
+    solution->kind = kind;
+    solution->data_count = data_count;
     domain *own = &solution->region;
     *own = *region;
     own->flags = NULL;
@@ -127,7 +130,7 @@ bae_status bae_solution_select_time(bae_solution *solution, size_t index, bae_er
     if (index + 1 < solution->time_count) {
         solution->last_values = solution->values;
         solution->last_data = solution->data;
-        solution->values = solution->frames + index * (solution->region.node_count + solution->region.cut_count);
+        solution->values = solution->frames + index * solution_frame_count(solution);
         solution->data = solution->values + solution->region.node_count;
         solution->time = solution->times[index];
     }

@@ -2,6 +2,7 @@
 #define BAE_FIELD_SOLUTION_H
 
 #include "base/task.h"
+#include "field/kind.h"
 #include "geometry/shape.h"
 #include "problem/formula.h"
 
@@ -11,6 +12,7 @@ typedef struct {
 } lattice_source;
 
 struct bae_solution {
+    const field_kind *kind;
     bae_grid grid;
     domain region;  /* without flags */
     int margin;     /* layers of the region's grid that lie outside `grid` */
@@ -31,7 +33,8 @@ struct bae_solution {
     double sigma;
     double *normals; /* along x for all cuts, then y, then z */
     double *robin;   /* may be NULL */
-    double *data;
+    double *data;    /* what its kind needs beside `values`, and that changes with time */
+    size_t data_count;
     lattice_source *sources;
     size_t source_count;
 
@@ -55,8 +58,14 @@ struct bae_solution {
     bae_warning warnings[NOTES_CAPACITY];
 };
 
+/* The doubles of one saved time. */
+static inline size_t solution_frame_count(const bae_solution *solution) {
+    return solution->region.node_count + solution->data_count;
+}
+
 /* With a copy of the region, and no values yet. NULL when memory runs out. */
-bae_solution *solution_create(const domain *region, int margin, int n, const interval box[3]);
+bae_solution *solution_create(const field_kind *kind, size_t data_count, const domain *region, int margin, int n,
+                              const interval box[3]);
 
 /* Lets go of the file's pages that have been read, so that reading a large solution takes little memory. */
 void solution_forget_pages(const bae_solution *solution);

@@ -6,51 +6,17 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "base/triple.h"
-#include "field/probe.h"
+#include "field/solution.h"
 
 const char *bae_surface_field_name(bae_surface_field field) {
     static const char *const names[BAE_SURFACE_FIELD_COUNT] = {"u", "flux", "error"};
     return (unsigned)field < BAE_SURFACE_FIELD_COUNT ? names[field] : "unknown";
 }
 
-/* On an edge, the flux is that of the face that comes first. */
-static void fill_vertex(const local_field *field, const local_polynomial *near, size_t cut_index, uint32_t at,
-                        bae_surface *made) {
-    const dual_vertex *vertex = &made->mesh.vertices[at];
-    const local_value found = local_evaluate(near, vertex->at);
-    const double normal[3] = {vertex->normal[0], vertex->normal[1], vertex->normal[2]};
-    const double across = vertex->is_sharp ? local_across(field, cut_index, &found)
-                                           : triple_dot(normal, found.gradient) / sqrt(triple_dot(normal, normal));
-    made->fields[BAE_SURFACE_U][at] = found.u;
-    made->fields[BAE_SURFACE_FLUX][at] = across / made->grid.h;
-}
-
-/* One fit around a crossing serves its own vertices, and those close by of the other crossings that it took in. */
-static void fill_around(const solution_reader *reader, size_t cut_index, bae_surface *made) {
-    const double *u = made->fields[BAE_SURFACE_U];
-    const uint32_t *quad = made->mesh.quads[cut_index];
-    if (!isnan(u[quad[0]] + u[quad[1]] + u[quad[2]] + u[quad[3]])) {
-        return;
-    }
-    const local_polynomial near = local_fit_crossing(&reader->field, reader->work, cut_index);
-    double centre[3];
-    cut_place(&reader->lookup.region->cuts[cut_index], centre);
-    for (int other = -1; other < reader->work->condition_count; other++) {
-        const size_t owner = other < 0 ? cut_index : reader->work->condition_cuts[other];
-        for (int slot = 0; slot < 4; slot++) {
-            const uint32_t at = made->mesh.quads[owner][slot];
-            const dual_vertex *vertex = &made->mesh.vertices[at];
-            if (isnan(u[at]) && (other < 0 || (!vertex->is_sharp && triple_squared_distance(vertex->at, centre) < 3))) {
-                fill_vertex(&reader->field, &near, owner, at, made);
-            }
-        }
-    }
-}
-
 static bae_status fill_errors(const bae_solution *solution, bae_surface *made) {
     expr_evaluator *exact = expr_evaluator_create(solution->exact.tape);
-    double *errors = made->fields[BAE_SURFACE_ERROR] = ALLOCATE(double, made->mesh.vertex_count);
-    for (size_t at = 0; exact && errors && at < made->mesh.vertex_count; at++) {
+    double *errors = made->fields[BAE_SURFACE_ERROR] = ALLOCATE(double, made->point_count);
+    for (size_t at = 0; exact && errors && at < made->point_count; at++) {
         double point[3];
         bae_surface_read_points(made, at, 1, point);
         const expr_points points = {1, {&point[0], &point[1], &point[2]}, {NULL}, solution->time};
@@ -61,23 +27,11 @@ static bae_status fill_errors(const bae_solution *solution, bae_surface *made) {
     return exact && errors ? BAE_OK : BAE_OUT_OF_MEMORY;
 }
 
-static bae_status build(const bae_solution *solution, solution_reader *reader, task *call, bae_surface *made) {
-    *made = (bae_surface){.grid = solution->region.grid, .quad_count = solution->region.cut_count};
-    TRY(solution_reader_begin(reader, solution, call->error));
+static bae_status build(const bae_solution *solution, field_reader **reader, task *call, bae_surface *made) {
+    *made = (bae_surface){.grid = solution->region.grid};
+    TRY(solution->kind->open(solution, call->error, reader));
     TRY(task_stage(call, "surface", 1));
-    TRY(dual_mesh_build(&reader->lookup, reader->field.given.normals, call, &made->mesh));
-    double *u = made->fields[BAE_SURFACE_U] = ALLOCATE(double, made->mesh.vertex_count);
-    made->fields[BAE_SURFACE_FLUX] = ALLOCATE(double, made->mesh.vertex_count);
-    if (!u || !made->fields[BAE_SURFACE_FLUX]) {
-        return BAE_OUT_OF_MEMORY;
-    }
-    for (size_t at = 0; at < made->mesh.vertex_count; at++) {
-        u[at] = NAN;
-    }
-    for (size_t at = 0; at < made->quad_count; at++) {
-        fill_around(reader, at, made);
-        TRY(at % 2048 == 0 ? task_progress(call, (double)at / (double)made->quad_count) : BAE_OK);
-    }
+    TRY(solution->kind->build_surface(*reader, call, made));
     solution_forget_pages(solution);
     return solution->exact.tape ? fill_errors(solution, made) : BAE_OK;
 }
@@ -100,10 +54,10 @@ bae_status bae_solution_surface(const bae_solution *solution, const bae_monitor 
     task_start(&call, monitor, error);
     page_keeper keeper = {solution, call.monitor};
     call.monitor = (bae_monitor){.size = sizeof call.monitor, .user = &keeper, .progress = forget_and_tell};
-    solution_reader reader = {0};
+    field_reader *reader = NULL;
     *made = ALLOCATE(bae_surface, 1);
     bae_status status = *made ? build(solution, &reader, &call, *made) : BAE_OUT_OF_MEMORY;
-    solution_reader_release(&reader);
+    solution->kind->close(reader);
     if (status != BAE_OK) {
         bae_surface_destroy(*made);
         *made = NULL;
@@ -113,7 +67,8 @@ bae_status bae_solution_surface(const bae_solution *solution, const bae_monitor 
 
 void bae_surface_destroy(bae_surface *mesh) {
     if (mesh) {
-        dual_mesh_release(&mesh->mesh);
+        memory_free(mesh->points);
+        memory_free(mesh->corners);
         for (int field = 0; field < BAE_SURFACE_FIELD_COUNT; field++) {
             memory_free(mesh->fields[field]);
         }
@@ -122,11 +77,11 @@ void bae_surface_destroy(bae_surface *mesh) {
 }
 
 size_t bae_surface_point_count(const bae_surface *mesh) {
-    return mesh->mesh.vertex_count;
+    return mesh->point_count;
 }
 
 size_t bae_surface_triangle_count(const bae_surface *mesh) {
-    return 2 * mesh->quad_count;
+    return (mesh->face_corners - 2) * mesh->face_count;
 }
 
 bool bae_surface_has_field(const bae_surface *mesh, bae_surface_field field) {
@@ -136,18 +91,23 @@ bool bae_surface_has_field(const bae_surface *mesh, bae_surface_field field) {
 void bae_surface_read_points(const bae_surface *mesh, size_t first, size_t count, double *points) {
     for (size_t at = first; at < first + count; at++) {
         for (int axis = 0; axis < 3; axis++) {
-            *points++ = lattice_coordinate(&mesh->grid, axis, 0) + mesh->mesh.vertices[at].at[axis] * mesh->grid.h;
+            *points++ = lattice_coordinate(&mesh->grid, axis, 0) + mesh->points[at][axis] * mesh->grid.h;
         }
     }
 }
 
-/* Split along the shorter diagonal. */
+/* A quadrilateral is split along the shorter diagonal. */
 void bae_surface_read_triangles(const bae_surface *mesh, size_t first, size_t count, uint32_t *corners) {
-    const dual_vertex *vertices = mesh->mesh.vertices;
+    if (mesh->face_corners == 3) {
+        for (size_t at = 3 * first; at < 3 * (first + count); at++) {
+            *corners++ = mesh->corners[at];
+        }
+        return;
+    }
     for (size_t at = first; at < first + count; at++) {
-        const uint32_t *quad = mesh->mesh.quads[at / 2];
-        const size_t turn = triple_squared_distance(vertices[quad[0]].at, vertices[quad[2]].at) >
-                            triple_squared_distance(vertices[quad[1]].at, vertices[quad[3]].at);
+        const uint32_t *quad = mesh->corners + at / 2 * 4;
+        const size_t turn = triple_squared_distance(mesh->points[quad[0]], mesh->points[quad[2]]) >
+                            triple_squared_distance(mesh->points[quad[1]], mesh->points[quad[3]]);
         for (size_t corner = 0; corner < 3; corner++) {
             *corners++ = quad[(turn + at % 2 * 2 + corner) % 4];
         }

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "field/crossings.h"
 #include "field/probe.h"
 #include "linalg/vector.h"
 
@@ -101,7 +102,8 @@ static void warn_of_free_constant(const execution *job, const bae_solution *solu
 
 bae_status report_begin(const execution *job, bae_solution **made) {
     const bae_plan *plan = job->plan;
-    bae_solution *solution = *made = solution_create(&plan->region, plan->margin, plan->choice.n, plan->place.box);
+    bae_solution *solution = *made = solution_create(&CROSSINGS_FIELD, plan->region.cut_count, &plan->region,
+                                                     plan->margin, plan->choice.n, plan->place.box);
     if (!solution) {
         return BAE_OUT_OF_MEMORY;
     }

@@ -1,0 +1,33 @@
+/* How a solution is read between its nodes, which depends on the closure that made it. All is in steps. */
+#ifndef BAE_FIELD_KIND_H
+#define BAE_FIELD_KIND_H
+
+#include "base/task.h"
+
+typedef struct {
+    double u, gradient[3];
+} local_value;
+
+typedef struct field_kind field_kind;
+
+/* One thread's view of a solution at its selected time. Each kind embeds it first. */
+typedef struct {
+    const bae_solution *solution;
+} field_reader;
+
+struct field_kind {
+    double reach; /* places are less than this far past the region's grid */
+
+    /* Checks what it will follow in a file. Leaves a reader to close, or NULL, even on failure. */
+    bae_status (*open)(const bae_solution *solution, bae_error *error, field_reader **reader);
+    void (*close)(field_reader *reader); /* takes NULL */
+
+    /* At a place in the domain, from the first node of the region's grid. NaN if nothing is near. */
+    local_value (*at_place)(field_reader *reader, const double place[3]);
+    /* At an inside node. */
+    void (*node_gradient)(field_reader *reader, const int node[3], double gradient[3]);
+    /* Fills the points, the faces, u and the flux, which is in true units. The caller frees them even on failure. */
+    bae_status (*build_surface)(field_reader *reader, task *call, bae_surface *made);
+};
+
+#endif
