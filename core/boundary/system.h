@@ -38,19 +38,6 @@ typedef struct {
     int reach; /* the most steps along an axis from a row's node to one of its targets */
 } boundary_system;
 
-/* Each builder leaves a system to release, even on failure. */
-
-/* One unknown for each inside node with a cut edge. Ghost values come from polynomials of degree `order`. Pieces that
- * those tie together are joined. */
-bae_status cut_edge_build(const conditions *given, pieces *parts, double s, int order, task *call,
-                          boundary_system *system);
-
-/* The paper's formulations: monopoles or dipoles on the ghost nodes, or the values on both sides of the surface. */
-typedef enum { LAYER_SINGLE, LAYER_DOUBLE, LAYER_DIRECT } layer_kind;
-
-/* The grid needs two layers around the inside nodes. */
-bae_status layers_build(const cut_lookup *lookup, layer_kind kind, double s, task *call, boundary_system *system);
-
 void boundary_system_release(boundary_system *system);
 
 /* y = D q + R u, with the border. q may be NULL, for 0. `sums` is scratch, with a place for each piece. */

@@ -1,8 +1,12 @@
 /* The public ways to solve: by a plan, at one N, or to an accuracy. */
+#include <math.h>
+
 #include "base/error.h"
 #include "base/limits.h"
-#include "solve/assess.h"
-#include "solve/execution.h"
+#include "estimate/assess.h"
+#include "plan/cost.h"
+#include "solve/context.h"
+#include "solve/execute.h"
 
 /* Takes the notes and the time, or destroys the solution if the call has failed. */
 static bae_status conclude(bae_status status, task *call, double began, bae_solution **solution) {
@@ -18,8 +22,64 @@ static bae_status conclude(bae_status status, task *call, double began, bae_solu
     return BAE_OK;
 }
 
+/* Gives NULL, with success, where the coarse grid cannot solve the problem. */
+static bae_status solve_coarser(bae_context *context, const bae_problem *problem, const placement *place, int factor,
+                                task *call, bae_solution **solution) {
+    const bae_problem coarse = assess_coarsen(problem, factor);
+    placement wider = *place;
+    wider.h *= factor;
+    task inner;
+    task_start_within(&inner, call, factor == 2 ? 0.8 : 1, NULL);
+    bae_plan *plan = NULL;
+    bae_status status = prepare_plan(context, &coarse, &wider, &inner, 0.25, &plan);
+    status = status == BAE_OK ? execute_plan(plan, &coarse, &inner, 1, solution) : status;
+    bae_plan_destroy(plan);
+    return status == BAE_CANCELLED || status == BAE_OUT_OF_MEMORY ? status : BAE_OK;
+}
+
+/* Sets the report's estimate, or warns that there is none. `place` is the solution's own. */
+static bae_status estimate_error(bae_context *context, const bae_problem *problem, const placement *place, task *call,
+                                 bae_solution *solution) {
+    bae_solution *middle = NULL, *coarse = NULL;
+    bae_status status = task_stage(call, "estimate", 1);
+    status = status == BAE_OK ? solve_coarser(context, problem, place, 2, call, &middle) : status;
+    status = status == BAE_OK && middle ? solve_coarser(context, problem, place, 4, call, &coarse) : status;
+    if (status == BAE_OK && middle) {
+        status = assess_error(problem, solution, middle, coarse);
+    } else if (status == BAE_OK) {
+        task_warn(call, "no-estimate",
+                  "The problem could not be solved on a grid twice as coarse, so there is no error estimate. This grid "
+                  "may be too coarse as well. Raise N.");
+    }
+    bae_solution_destroy(middle);
+    bae_solution_destroy(coarse);
+    return status;
+}
+
 static double end_of_main_solve(const bae_problem *problem) {
     return problem_wants_estimate(problem) ? 0.8 : 1;
+}
+
+bae_status bae_problem_estimate(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,
+                                bae_estimate *estimate, bae_error *error) {
+    *estimate = (bae_estimate){0};
+    TRY(bae_problem_check(problem, error));
+    task call;
+    task_start(&call, monitor, error);
+    return error_finish(error, cost_estimate(problem, atomic_load(&context->memory_limit), &call, estimate));
+}
+
+bae_status bae_plan_create(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,
+                           bae_plan **plan, bae_error *error) {
+    task call;
+    task_start(&call, monitor, error);
+    bae_status status = prepare_plan(context, problem, NULL, &call, 1, plan);
+    if (status == BAE_OK) {
+        task_end_stage(&call);
+        (*plan)->context = context;
+        (*plan)->notes = call.notes;
+    }
+    return error_finish(error, status);
 }
 
 bae_status bae_plan_execute(const bae_plan *plan, const bae_problem *problem, const bae_monitor *monitor,
@@ -36,9 +96,9 @@ bae_status bae_plan_execute(const bae_plan *plan, const bae_problem *problem, co
     task_start(&call, monitor, error);
     call.notes = plan->notes;
     call.notes.timing_count = 0;
-    bae_status status = execution_run(plan, problem, &call, end_of_main_solve(problem), solution);
+    bae_status status = execute_plan(plan, problem, &call, end_of_main_solve(problem), solution);
     if (status == BAE_OK && problem_wants_estimate(problem)) {
-        status = assess_error(plan->context, problem, &plan->place, &call, *solution);
+        status = estimate_error(plan->context, problem, &plan->place, &call, *solution);
     }
     return error_finish(error, conclude(status, &call, began, solution));
 }
@@ -46,12 +106,12 @@ bae_status bae_plan_execute(const bae_plan *plan, const bae_problem *problem, co
 static bae_status solve_at_n(bae_context *context, const bae_problem *problem, task *call, bae_solution **solution) {
     const double began = task_clock();
     bae_plan *plan = NULL;
-    TRY(plan_create(context, problem, NULL, call, problem->choice.steps > 0 ? 0.02 : 0.2, &plan));
+    TRY(prepare_plan(context, problem, NULL, call, problem->choice.steps > 0 ? 0.02 : 0.2, &plan));
     const placement place = plan->place;
-    bae_status status = execution_run(plan, problem, call, end_of_main_solve(problem), solution);
+    bae_status status = execute_plan(plan, problem, call, end_of_main_solve(problem), solution);
     bae_plan_destroy(plan);
     if (status == BAE_OK && problem_wants_estimate(problem)) {
-        status = assess_error(context, problem, &place, call, *solution);
+        status = estimate_error(context, problem, &place, call, *solution);
     }
     return conclude(status, call, began, solution);
 }

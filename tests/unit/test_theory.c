@@ -4,8 +4,8 @@
 
 #include "base/memory.h"
 #include "blob.h"
-#include "boundary/system.h"
 #include "green/table.h"
+#include "layers/rows.h"
 
 enum { MOST = 256, ROUNDS = 6 };
 

@@ -1,0 +1,150 @@
+/* From the problem's formulas to the right sides of the lattice's equations. */
+#include <string.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "boundary/execution.h"
+
+static bool is_zero(const expr *tape) {
+    double value = 1;
+    return !tape || (expr_is_constant(tape, &value) && value == 0);
+}
+
+/* load = h² f */
+static bae_status sample_load(execution *job, sampled f) {
+    const boundary_scheme *scheme = job->scheme;
+    refinement *state = &job->state;
+    if (is_zero(f.tape)) {
+        memory_free(state->load);
+        state->load = NULL;
+        return BAE_OK;
+    }
+    state->load = state->load ? state->load : ALLOCATE(double, scheme->region.node_count);
+    if (!state->load) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    node_list nodes = {&scheme->region, scheme->choice.exterior ? scheme->margin : 0, job->base.time};
+    TRY(sample_nodes(f, &nodes, scheme->place.h * scheme->place.h, job->base.call, state->load, &state->largest_load));
+    if (scheme->choice.exterior) {
+        exterior_clip_to_box(scheme, state->load);
+    }
+    return BAE_OK;
+}
+
+bae_status data_sample_load(execution *job) {
+    const bae_problem *problem = job->base.problem;
+    if (problem->source.tape || !problem->exact.tape) {
+        return sample_load(job, (sampled){problem->source.tape, "f", "f"});
+    }
+    expr *derived = NULL;
+    TRY(expr_apply_operator(problem->exact.tape, problem->choice.sigma, "exact", &derived, job->base.call->error));
+    bae_status status = sample_load(job, (sampled){derived, "exact", "f, as derived from exact,"});
+    expr_release(derived);
+    return status;
+}
+
+/* The left side of each condition, for a known u. `robin` is read every `stride` bytes, and NULL is all Dirichlet. */
+static bae_status apply_conditions(sampled u, const crossing_list *list, const double *robin, size_t stride, task *call,
+                                   double *values) {
+    TRY(sample_crossings(u.tape, 1, list, call, values));
+    if (!robin) {
+        return BAE_OK;
+    }
+    expr *gradient = NULL;
+    TRY(expr_gradient(u.tape, u.field, &gradient, call->error));
+    double *slopes = ALLOCATE(double, 3 * list->count);
+    bae_status status = slopes ? sample_crossings(gradient, 3, list, call, slopes) : BAE_OUT_OF_MEMORY;
+    for (size_t at = 0; slopes && status == BAE_OK && at < list->count; at++) {
+        double weight = *(const double *)((const char *)robin + at * stride), across = 0;
+        for (size_t axis = 0; axis < 3; axis++) {
+            across += slopes[axis * list->count + at] * list->normals[axis][list->cuts ? list->cuts[at] : at];
+        }
+        values[at] = isinf(weight) ? values[at] : weight * values[at] + list->region->grid.h * across;
+    }
+    memory_free(slopes);
+    expr_release(gradient);
+    return status;
+}
+
+/* A part's data are its own g; else, for a Dirichlet part, the problem's; else what `exact` gives; else 0. */
+static bae_status sample_part(const execution *job, size_t part) {
+    const bae_problem *problem = job->base.problem;
+    const partition *split = &job->scheme->split;
+    const boundary_part *given = problem_part(problem, part);
+    const crossing_list list = partition_crossings(split, &job->scheme->skin, part, job->base.time);
+    const size_t first = split->first[part];
+    double *values = job->share_data + first;
+    part_field field = problem_part_field(part, BAE_PART_G);
+    sampled g = {given->terms[BAE_PART_G].tape, field.text, "g"};
+    g = !g.tape && given->condition == BAE_DIRICHLET ? (sampled){problem->dirichlet.tape, "g", "g"} : g;
+    if (list.count == 0 || is_zero(g.tape ? g.tape : problem->exact.tape)) {
+        memset(values, 0, list.count * sizeof *values);
+    } else if (g.tape) {
+        TRY(sample_crossings(g.tape, 1, &list, job->base.call, values));
+        for (size_t at = 0; split->shares && at < list.count; at++) {
+            values[at] *= split->shares[first + at].gain;
+        }
+    } else {
+        g = (sampled){problem->exact.tape, "exact",
+                      given->condition == BAE_DIRICHLET ? "exact" : "g, as derived from exact,"};
+        TRY(apply_conditions(g, &list, given->condition == BAE_DIRICHLET ? NULL : &split->shares[first].robin,
+                             sizeof(share), job->base.call, values));
+    }
+    for (size_t at = 0; at < list.count; at++) {
+        if (!isfinite(values[at]) && partition_share(split, first + at).is_owner) {
+            return crossing_refuse(g, &list, at, values[at], job->base.call->error);
+        }
+    }
+    return BAE_OK;
+}
+
+/* A share lies a little outside its part. Where the part's g fails there, the owner's stands in. */
+static void mix_shares(const execution *job) {
+    const partition *split = &job->scheme->split;
+    const size_t count = split->first[split->part_count];
+    for (size_t at = 0; at < count; at++) {
+        if (split->shares[at].is_owner) {
+            job->cut_data[split->cuts[at]] = job->share_data[at];
+        }
+    }
+    for (size_t at = 0; at < count; at++) {
+        if (!isfinite(job->share_data[at])) {
+            job->share_data[at] = split->shares[at].influence > 0 ? job->cut_data[split->cuts[at]] : 0;
+        }
+    }
+    memset(job->cut_data, 0, job->scheme->region.cut_count * sizeof(double));
+    for (size_t at = 0; at < count; at++) {
+        job->cut_data[split->cuts[at]] += split->shares[at].influence * job->share_data[at];
+    }
+}
+
+/* The data less what the far field already gives. */
+static bae_status subtract_far_field(const execution *job, double *values) {
+    const boundary_scheme *scheme = job->scheme;
+    const crossing_list list = {&scheme->region, scheme->skin.normals, NULL, scheme->region.cut_count, job->base.time};
+    const sampled far = {job->base.problem->far_field.tape, "far_field", "far_field"};
+    TRY(apply_conditions(far, &list, scheme->split.robin, sizeof(double), job->base.call, values));
+    for (size_t at = 0; at < list.count; at++) {
+        TRY(isfinite(values[at]) ? BAE_OK : crossing_refuse(far, &list, at, values[at], job->base.call->error));
+        values[at] = job->cut_data[at] - values[at];
+    }
+    return sparse_apply(&scheme->system.data, job->base.call, values, NULL, NULL, job->state.data);
+}
+
+/* data = V g */
+bae_status data_sample_conditions(execution *job) {
+    const boundary_scheme *scheme = job->scheme;
+    for (size_t part = 0; part < scheme->split.part_count; part++) {
+        TRY(sample_part(job, part));
+    }
+    if (scheme->split.shares) {
+        mix_shares(job);
+    }
+    if (!job->far) {
+        return sparse_apply(&scheme->system.data, job->base.call, job->cut_data, NULL, NULL, job->state.data);
+    }
+    double *values = ALLOCATE(double, scheme->region.cut_count);
+    bae_status status = values ? subtract_far_field(job, values) : BAE_OUT_OF_MEMORY;
+    memory_free(values);
+    return status;
+}

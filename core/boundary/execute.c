@@ -1,0 +1,148 @@
+/* data → boundary solve → deferred correction, once for a steady problem or for each solve of a time step. */
+#include <string.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "boundary/defect.h"
+#include "boundary/execution.h"
+#include "linalg/vector.h"
+
+bae_status execution_begin(const closure *self, const bae_problem *problem, task *call, closure_run **made) {
+    const boundary_scheme *scheme = (const boundary_scheme *)self;
+    execution *job = ALLOCATE(execution, 1);
+    *made = (closure_run *)job;
+    if (!job) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    *job = (execution){.base = {.closure = self, .problem = problem, .call = call}, .scheme = scheme};
+    job->cut_data = ALLOCATE(double, scheme->region.cut_count);
+    job->share_data =
+        scheme->split.shares ? ALLOCATE(double, scheme->split.first[scheme->split.part_count]) : job->cut_data;
+    job->load_totals = ALLOCATE(double, scheme->rule.parts.count);
+    TRY(refinement_begin(&job->state, scheme, problem, call));
+    job->base.u = job->state.u;
+    return job->cut_data && job->share_data && job->load_totals ? BAE_OK : BAE_OUT_OF_MEMORY;
+}
+
+void execution_end(closure_run *base) {
+    execution *job = (execution *)base;
+    refinement_release(&job->state);
+    memory_free(job->scheme->split.shares ? job->share_data : NULL);
+    memory_free(job->cut_data);
+    memory_free(job->far);
+    memory_free(job->load_totals);
+    memory_free(job->outflow);
+    memory_free(job->q_start);
+    memory_free(base->history);
+    memory_free(job);
+}
+
+/* The same system again, from the same q, with the first solution's truncation error taken off the load. */
+static bae_status correct(execution *job) {
+    refinement *state = &job->state;
+    flux_note_defect(job, state->u);
+    if (job->far) {
+        flux_note_defect(job, job->far);
+    }
+    if (job->scheme->choice.exterior) {
+        return exterior_correct(job);
+    }
+    TRY(refinement_make_load(state));
+    TRY(defect_subtract(&job->scheme->region, job->base.call, state->u, state->load));
+    return refinement_run(state);
+}
+
+bae_status execution_solve_steady(closure_run *base, double until) {
+    execution *job = (execution *)base;
+    task *call = job->base.call;
+    const double from = call->stage_high, span = until - from;
+    const bool fourth = job->scheme->choice.order == 4;
+    TRY(task_stage(call, "source", from + 0.05 * span));
+    TRY(exterior_sample_far_field(job));
+    TRY(data_sample_load(job));
+    TRY(data_sample_conditions(job));
+    TRY(flux_note_load(job));
+    TRY(floating_check_balance(job));
+    TRY(task_stage(call, "gmres", from + (fourth ? 0.6 : 0.95) * span));
+    TRY(refinement_run(&job->state));
+    if (fourth) {
+        TRY(task_stage(call, "correction", from + 0.95 * span));
+        TRY(correct(job));
+    }
+    TRY(task_stage(call, "results", until));
+    if (job->far) {
+        vectors()->add_scaled(job->scheme->region.node_count, 1, job->far, job->state.u);
+    }
+    resolution_check_layer(job);
+    return floating_fix_constants(job);
+}
+
+bae_status execution_set_initial(closure_run *base) {
+    execution *job = (execution *)base;
+    const size_t unknowns = job->scheme->system.unknowns.count;
+    job->q_start = ALLOCATE(double, 9 * unknowns);
+    if (!job->q_start) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (size_t at = 0; at < 8; at++) {
+        job->trends[at / 4][at / 2 % 2].moves[at % 2] = job->q_start + (1 + at) * unknowns;
+    }
+    const bae_problem *problem = job->base.problem;
+    const sampled initial = problem->initial.tape ? (sampled){problem->initial.tape, "time/initial", "initial"}
+                                                  : (sampled){problem->exact.tape, "exact", "exact"};
+    double largest = 0;
+    memset(job->state.u, 0, job->scheme->region.node_count * sizeof(double));
+    return initial.tape ? sample_nodes(initial, &(node_list){&job->scheme->region, 0, 0}, 1, job->base.call,
+                                       job->state.u, &largest)
+                        : BAE_OK;
+}
+
+/* Runs `solve` from the forecast q. `past` may be NULL. */
+static bae_status solve_along(execution *job, trend *past, bae_status (*solve)(execution *job)) {
+    const vector_table *vector = vectors();
+    const size_t unknowns = job->scheme->system.unknowns.count;
+    double *q = job->state.q;
+    if (!past) {
+        return solve(job);
+    }
+    memcpy(job->q_start, q, unknowns * sizeof *q);
+    for (int age = 0; age < past->known; age++) {
+        vector->add_scaled(unknowns, age == 0 ? past->known : -1, past->moves[age], q);
+    }
+    TRY(solve(job));
+    *past = (trend){{past->moves[1], past->moves[0]}, past->known > 0 ? 2 : 1};
+    memcpy(past->moves[0], q, unknowns * sizeof *q);
+    vector->add_scaled(unknowns, -1, job->q_start, past->moves[0]);
+    return BAE_OK;
+}
+
+static bae_status solve_first(execution *job) {
+    return refinement_run(&job->state);
+}
+
+bae_status execution_solve_stage(closure_run *self, double time, double mass, const double *base, step_stage stage) {
+    execution *job = (execution *)self;
+    const boundary_scheme *scheme = job->scheme;
+    trend *trends = stage == STAGE_NO_FORECAST ? NULL : job->trends[stage];
+    for (int at = 0; !trends && at < 4; at++) {
+        job->trends[at / 2][at % 2].known = 0;
+    }
+    job->base.time = time;
+    TRY(data_sample_load(job));
+    TRY(refinement_make_load(&job->state));
+    vectors()->add_scaled(scheme->region.node_count, mass, base, job->state.load);
+    TRY(data_sample_conditions(job));
+    TRY(flux_note_load(job));
+    refinement_renew(&job->state);
+    TRY(solve_along(job, trends, solve_first));
+    /* Until heat has crossed a step or two, a jump in the data makes the wide stencil ring. Waiting costs O(h⁴). */
+    if (scheme->choice.order == 4 && time > 2 * scheme->place.h * scheme->place.h) {
+        TRY(solve_along(job, trends ? trends + 1 : NULL, correct));
+    }
+    return floating_fix_constants(job);
+}
+
+bae_status execution_sample_conditions(closure_run *base, double time) {
+    base->time = time;
+    return data_sample_conditions((execution *)base);
+}

@@ -1,0 +1,69 @@
+/* One run of a scheme, as its stages hand it on. All is in steps: a load is h²f, and a flux is 1/h of the true one. */
+#ifndef BAE_BOUNDARY_EXECUTION_H
+#define BAE_BOUNDARY_EXECUTION_H
+
+#include "boundary/refine.h"
+
+/* How a solve moved q in the last two steps, to forecast the next. */
+typedef struct {
+    double *moves[2];
+    int known;
+} trend;
+
+typedef struct {
+    closure_run base;
+    const boundary_scheme *scheme;
+    refinement state;
+
+    double *share_data, *cut_data; /* the right sides of the conditions */
+    double *far;                   /* the far field at the nodes, or NULL. `state` solves for u less this. */
+    double *load_totals;           /* ∫ load over each piece */
+    double *outflow;               /* for each cut, terms of the lattice's balance; NULL unless fluxes need them */
+
+    double *q_start;    /* for time steps: q at a solve's start, in one block with the trends' moves */
+    trend trends[2][2]; /* by stage, then for the first solve and the correction */
+} execution;
+
+/* execute.c and results.c: the operations of a closure_kind. */
+bae_status execution_begin(const closure *self, const bae_problem *problem, task *call, closure_run **made);
+void execution_end(closure_run *base);
+bae_status execution_solve_steady(closure_run *base, double until);
+bae_status execution_set_initial(closure_run *base);
+bae_status execution_solve_stage(closure_run *self, double time, double mass, const double *base, step_stage stage);
+bae_status execution_sample_conditions(closure_run *base, double time);
+bae_status execution_describe(const closure_run *base, bae_solution **made);
+bae_status execution_measure(closure_run *base, double *integral, bae_part *parts);
+bae_status execution_lend(closure_run *base, bae_solution *solution);
+bae_status execution_finish(closure_run *base, bae_solution *solution);
+
+/* data.c: the load, and the conditions' data. */
+bae_status data_sample_load(execution *job);
+bae_status data_sample_conditions(execution *job);
+
+/* floating.c: pieces with only Neumann data at σ = 0, where u has a free constant. */
+bae_status floating_border(boundary_scheme *scheme, task *call);
+bae_status floating_check_balance(const execution *job);
+/* Makes ∫u = 0 over each, and restores the balance of other pieces that have no Dirichlet part. */
+bae_status floating_fix_constants(execution *job);
+
+/* resolution.c */
+void resolution_check_shape(const boundary_scheme *scheme, task *call);
+void resolution_check_layer(const execution *job);
+
+/* exterior.c */
+bae_status exterior_prepare(boundary_scheme *scheme, cache *store, task *call);
+bae_status exterior_sample_far_field(execution *job);
+/* The deferred correction, whose load reaches to infinity. */
+bae_status exterior_correct(execution *job);
+bae_status exterior_collect_sources(execution *job, bae_solution *solution);
+/* The part of a node's cell that lies in the box, along one axis. 0 in the margin. */
+double exterior_weight(const boundary_scheme *scheme, int axis, int index);
+void exterior_clip_to_box(const boundary_scheme *scheme, double *values);
+
+/* flux.c. The balance takes the load before the correction changes it, and the solution that the correction is from. */
+bae_status flux_note_load(execution *job);
+void flux_note_defect(execution *job, const double *u);
+/* `integral` is ∫u over the domain. Fills each part's area and flux. */
+bae_status flux_measure(execution *job, double integral, bae_part *parts);
+
+#endif

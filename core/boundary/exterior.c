@@ -1,0 +1,150 @@
+/*
+ * Problems outside a body. The free-space G already obeys the equation out to infinity, so the grid is only the box
+ * and a margin. But the deferred correction's load −Σ δ⁴u/12 has no end. Taken raw, with u as the lattice extends it
+ * through the body, its potential is −G₂ applied to u's own sources, where G₂ = Σ δ⁴(G G)/12. The true load differs
+ * from the raw one only next to the body.
+ */
+#include <string.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "boundary/defect.h"
+#include "boundary/execution.h"
+#include "closure/summations.h"
+#include "linalg/vector.h"
+
+bae_status exterior_prepare(boundary_scheme *scheme, cache *store, task *call) {
+    if (!scheme->choice.exterior || scheme->choice.order != 4) {
+        return BAE_OK;
+    }
+    if (!defect_find_collar(&scheme->region, &scheme->collar)) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    summation_setting setting = scheme->sum->setting;
+    TRY(free_space_create_defect(&setting, store, call, &scheme->defect_sum));
+    setting.targets = &scheme->collar;
+    return summation_create(scheme->choice.summation, &setting, store, call, &scheme->collar_sum);
+}
+
+double exterior_weight(const boundary_scheme *scheme, int axis, int index) {
+    const int node = index - scheme->margin, last = scheme->region.grid.size[axis] - 1 - 2 * scheme->margin;
+    const double width = (scheme->place.box[axis].high - scheme->place.box[axis].low) / scheme->place.h;
+    return node < 0 || node > last ? 0 : (node == last ? width : node + 0.5) - (node == 0 ? 0 : node - 0.5);
+}
+
+void exterior_clip_to_box(const boundary_scheme *scheme, double *values) {
+    const domain *region = &scheme->region;
+    const int *size = region->grid.size, margin = scheme->margin;
+    for (int k = 0; k < size[2]; k++) {
+        for (int j = 0; j < size[1]; j++) {
+            size_t line = lattice_line(&region->grid, j, k);
+            double across = exterior_weight(scheme, 1, j) * exterior_weight(scheme, 2, k);
+            for (uint64_t r = region->line_runs[line]; r < region->line_runs[line + 1]; r++) {
+                double *value = values + region->runs[r].offset;
+                for (int i = region->runs[r].begin; i < region->runs[r].end; i++) {
+                    *value++ *=
+                        i > margin && i < size[0] - 1 - margin ? across : across * exterior_weight(scheme, 0, i);
+                }
+            }
+        }
+    }
+}
+
+/* `scratch` is a volume vector. */
+static bae_status check_far_field(const execution *job, double largest, double *scratch) {
+    const boundary_scheme *scheme = job->scheme;
+    expr *leftover = NULL;
+    TRY(expr_apply_operator(job->base.problem->far_field.tape, scheme->choice.sigma, "far_field", &leftover,
+                            job->base.call->error));
+    double worst = 0, length = scheme->place.h * lattice_longest_side(&scheme->region.grid);
+    bae_status status = sample_nodes((sampled){leftover, "far_field", "The Laplacian of far_field"},
+                                     &(node_list){&scheme->region, 0, 0}, 1, job->base.call, scratch, &worst);
+    expr_release(leftover);
+    if (status == BAE_OK && worst > 1e-6 * largest * (scheme->choice.sigma + 1 / (length * length))) {
+        return error_set(
+            job->base.call->error, BAE_INVALID_JOB, "far_field",
+            "far_field must solve −Δu + σu = 0 with σ = %g, but leaves as much as %.3g in the box.%s",
+            scheme->choice.sigma, worst,
+            scheme->choice.sigma > 0 ? " With σ > 0 a constant or linear field does not; exp(sqrt(σ)*z) does." : "");
+    }
+    return status;
+}
+
+bae_status exterior_sample_far_field(execution *job) {
+    const boundary_scheme *scheme = job->scheme;
+    if (!scheme->choice.exterior || !job->base.problem->far_field.tape) {
+        return BAE_OK;
+    }
+    job->far = ALLOCATE(double, scheme->region.node_count);
+    if (!job->far) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    double largest = 0;
+    TRY(sample_nodes((sampled){job->base.problem->far_field.tape, "far_field", "far_field"},
+                     &(node_list){&scheme->region, 0, 0}, 1, job->base.call, job->far, &largest));
+    return check_far_field(job, largest, job->state.u);
+}
+
+/* The three arrays are over the collar, the nodes and the targets. */
+static bae_status correct_with(execution *job, double *on_collar, double *tail, double *tail_at_targets) {
+    const boundary_scheme *scheme = job->scheme;
+    refinement *state = &job->state;
+    summation_pass pass = {.volume_sources = state->load, .surface_sources = state->q, .surface = on_collar};
+    TRY(scheme->collar_sum->apply(scheme->collar_sum, job->base.call, &pass, state->workspace));
+    pass.volume = tail;
+    pass.surface = tail_at_targets;
+    TRY(scheme->defect_sum->apply(scheme->defect_sum, job->base.call, &pass, state->workspace));
+    TRY(refinement_make_load(state));
+    defect_mend_raw(&scheme->region, &scheme->collar, on_collar, state->u, state->load);
+
+    /* u = G(load + q) − tail, so the tail's share of each row joins the data. */
+    TRY(boundary_apply(&scheme->system, job->base.call, tail_at_targets, NULL, state->means, state->step));
+    vectors()->add_scaled(scheme->system.unknowns.count, 1, state->step, state->data);
+    TRY(refinement_run(state));
+    vectors()->add_scaled(scheme->region.node_count, -1, tail, state->u);
+    return BAE_OK;
+}
+
+bae_status exterior_correct(execution *job) {
+    const boundary_scheme *scheme = job->scheme;
+    size_t collar = scheme->collar.count, nodes = scheme->region.node_count;
+    double *block = ALLOCATE(double, collar + nodes + scheme->system.targets.count);
+    bae_status status = block ? correct_with(job, block, block + collar, block + collar + nodes) : BAE_OUT_OF_MEMORY;
+    memory_free(block);
+    return status;
+}
+
+/* Counts the sources, and lists them too unless `out` is NULL. */
+static size_t list_sources(const execution *job, const double *surface_sources, lattice_source *out) {
+    const domain *region = &job->scheme->region;
+    const node_set *nodes = boundary_system_sources(&job->scheme->system);
+    size_t count = nodes->count;
+    for (size_t at = 0; out && at < count; at++) {
+        out[at] = (lattice_source){{nodes->nodes[at].at[0], nodes->nodes[at].at[1], nodes->nodes[at].at[2]},
+                                   surface_sources[at]};
+    }
+    const size_t rows = (size_t)region->grid.size[1];
+    for (size_t line = 0; job->state.load && line < rows * (size_t)region->grid.size[2]; line++) {
+        for (uint64_t r = region->line_runs[line]; r < region->line_runs[line + 1]; r++) {
+            const double *load = job->state.load + region->runs[r].offset;
+            for (int i = region->runs[r].begin; i < region->runs[r].end; i++, load++) {
+                if (*load != 0 && out) {
+                    out[count] = (lattice_source){{(int16_t)i, (int16_t)(line % rows), (int16_t)(line / rows)}, *load};
+                }
+                count += *load != 0;
+            }
+        }
+    }
+    return count;
+}
+
+bae_status exterior_collect_sources(execution *job, bae_solution *solution) {
+    const double *surface_sources = refinement_spread(&job->state, job->state.q);
+    solution->source_count = list_sources(job, surface_sources, NULL);
+    solution->sources = ALLOCATE(lattice_source, solution->source_count);
+    if (!solution->sources) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    list_sources(job, surface_sources, solution->sources);
+    return BAE_OK;
+}

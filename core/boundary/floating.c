@@ -1,0 +1,266 @@
+/*
+ * On a piece with only Neumann data and σ = 0, u has a free constant, and exists only if ∫f + ∮g = 0. The system is
+ * bordered by a uniform flux through the piece's surface, set by the mean of u there. That flux takes up what
+ * discretisation leaves of the balance, and the constant is fixed afterwards.
+ */
+#include "base/error.h"
+#include "base/memory.h"
+#include "boundary/defect.h"
+#include "boundary/execution.h"
+#include "boundary/line.h"
+
+/* Of a sphere with the piece's area, in steps. */
+static double radius_of(const piece_size *size) {
+    return sqrt(fmax(size->area, 1) / (4 * M_PI));
+}
+
+/* Relative. The surface's quadrature is of second order in the step over the piece's thickness, at worst. */
+static double quadrature_doubt(const piece_size *size) {
+    return 0.25 * pow(fmax(size->area, 1) / (3 * size->volume), 2);
+}
+
+/* How firmly σ and the conditions hold each piece's mean: s·volume + ∮robin. */
+static void find_holds(const boundary_scheme *scheme, double *holds) {
+    const quadrature *rule = &scheme->rule;
+    for (size_t piece = 0; piece < rule->parts.count; piece++) {
+        holds[piece] = piece == 0 && scheme->choice.exterior ? INFINITY : scheme->s * rule->sizes[piece].volume;
+    }
+    for (size_t at = 0; at < scheme->region.cut_count; at++) {
+        holds[rule->parts.of_cut[at]] += scheme->split.robin[at] * fmax(scheme->skin.areas[at], 1e-3);
+    }
+}
+
+static bae_status add_border(boundary_scheme *scheme, task *call, double *flux) {
+    const domain *region = &scheme->region;
+    const quadrature *rule = &scheme->rule;
+    boundary_system *system = &scheme->system;
+    border *edge = &system->edge;
+    const size_t rows = system->unknowns.count;
+    *edge = (border){rule->parts.count, ALLOCATE(border_row, rows), ALLOCATE(double, rows)};
+    double *counts = ZEROED(double, rule->parts.count);
+    if (!edge->rows || !edge->column || !counts) {
+        memory_free(counts);
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (size_t at = 0, row = 0; at < region->cut_count; at++) {
+        uint32_t piece = rule->parts.of_cut[at];
+        flux[at] = scheme->is_floating[piece] ? 1 / radius_of(&rule->sizes[piece]) : 0;
+        if (cut_is_first_of_node(region, at)) {
+            uint32_t key = node_set_key_of(&system->targets, region->cuts[at].node);
+            edge->rows[row++] = (border_row){piece, node_set_rank(&system->targets, key)};
+            counts[piece]++;
+        }
+    }
+    bae_status status = sparse_apply(&system->data, call, flux, NULL, NULL, edge->column);
+    for (size_t row = 0; status == BAE_OK && row < rows; row++) {
+        edge->column[row] /= counts[edge->rows[row].piece];
+    }
+    memory_free(counts);
+    return status;
+}
+
+bae_status floating_border(boundary_scheme *scheme, task *call) {
+    const quadrature *rule = &scheme->rule;
+    if (!scheme->split.robin) {
+        return BAE_OK;
+    }
+    /* No piece is without a cut, so this serves for either. */
+    double *scratch = ZEROED(double, scheme->region.cut_count);
+    bool *is_floating = ZEROED(bool, rule->parts.count), any = false;
+    if (!scratch || !is_floating) {
+        memory_free(scratch);
+        memory_free(is_floating);
+        return BAE_OUT_OF_MEMORY;
+    }
+    find_holds(scheme, scratch);
+    for (size_t piece = 0; piece < rule->parts.count; piece++) {
+        const piece_size *size = &rule->sizes[piece];
+        double lowest_eigenvalue = scratch[piece] / size->volume * pow(radius_of(size), 2);
+        any |= is_floating[piece] = scratch[piece] == 0;
+        if (scratch[piece] > 0 && lowest_eigenvalue < 1e-3) {
+            task_warn(call, "nearly-singular",
+                      "Only a very small sigma or alpha fixes the mean of u, so discretisation errors in it are "
+                      "magnified some %.0e times. If the mean does not matter, use Neumann data with sigma = 0.",
+                      1 / lowest_eigenvalue);
+        }
+    }
+    scheme->is_floating = is_floating;
+    bae_status status = any ? add_border(scheme, call, scratch) : BAE_OK;
+    memory_free(scratch);
+    return status;
+}
+
+typedef struct {
+    double inflow; /* ∮g */
+    double scale;  /* ∫|f| + ∮|g| */
+    double doubt;  /* what jumps and sharp peaks in f and g may do to the integrals */
+} balance;
+
+/* A jump J leaves up to J/2 in a line's sum, and 2J/3 in its sum of |δ⁴f|/12. */
+static bae_status weigh_load(const execution *job, balance *sums) {
+    const boundary_scheme *scheme = job->scheme;
+    const pieces *parts = &scheme->rule.parts;
+    double *rough = ZEROED(double, scheme->region.node_count);
+    bae_status status =
+        rough ? defect_subtract(&scheme->region, job->base.call, job->state.load, rough) : BAE_OUT_OF_MEMORY;
+    for (const stretch *span = parts->stretches; rough && span < parts->stretches + parts->stretch_count; span++) {
+        for (uint64_t at = span->offset; at < span->offset + (uint64_t)(span->end - span->begin); at++) {
+            sums[span->piece].scale += fabs(job->state.load[at]);
+            sums[span->piece].doubt += fabs(rough[at]);
+        }
+    }
+    memory_free(rough);
+    return status;
+}
+
+/* A crossing's g is doubted by how far it lies from that of its neighbours on the same face. */
+static bae_status weigh_data(const execution *job, balance *sums) {
+    const boundary_scheme *scheme = job->scheme;
+    const dual_mesh *mesh = &scheme->skin.mesh;
+    double(*around)[2] = memory_zeroed(mesh->vertex_count, sizeof *around);
+    if (!around) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (size_t at = 0; at < 4 * scheme->region.cut_count; at++) {
+        around[mesh->quads[at / 4][at % 4]][0] += job->cut_data[at / 4];
+        around[mesh->quads[at / 4][at % 4]][1] += 1;
+    }
+    for (size_t at = 0; at < scheme->region.cut_count; at++) {
+        double g = job->cut_data[at], area = scheme->skin.areas[at], gap = 0;
+        int smooth = 0;
+        for (int slot = 0; slot < 4; slot++) {
+            uint32_t vertex = mesh->quads[at][slot];
+            smooth += !scheme->skin.has_edges || !mesh->vertices[vertex].is_sharp;
+            gap += around[vertex][0] / around[vertex][1] - g;
+        }
+        balance *sum = &sums[scheme->rule.parts.of_cut[at]];
+        sum->inflow += area * g;
+        sum->scale += fabs(area * g);
+        sum->doubt += smooth == 4 ? fabs(area * gap) / 2 : 0;
+    }
+    memory_free(around);
+    return BAE_OK;
+}
+
+static bae_status judge_balance(const execution *job, size_t piece, const balance *sum) {
+    const boundary_scheme *scheme = job->scheme;
+    const piece_size *size = &scheme->rule.sizes[piece];
+    const double h = scheme->place.h;
+    double imbalance = job->load_totals[piece] + sum->inflow, point[3];
+    double allowed = sum->doubt + sum->scale * quadrature_doubt(size);
+    cut_position(&scheme->region.grid, &scheme->region.cuts[size->first_cut], point);
+    if (fabs(imbalance) > fmin(allowed, 0.3 * sum->scale)) {
+        return error_set(
+            job->base.call->error, BAE_INCOMPATIBLE_DATA, "boundaries",
+            "The piece of the domain at (%.4g, %.4g, %.4g) has only Neumann data and sigma = 0, so ∫f + ∮g "
+            "must be 0 on it. It is %.6g: ∫f = %.6g and ∮g = %.6g. Balance them, or give some of its "
+            "surface a Dirichlet or Robin condition.",
+            point[0], point[1], point[2], h * imbalance, h * job->load_totals[piece], h * sum->inflow);
+    }
+    if (fabs(imbalance) > 1e-3 * sum->scale) {
+        task_warn(
+            job->base.call, "imbalance",
+            "On the piece at (%.4g, %.4g, %.4g), ∫f + ∮g is %.3g, or %.2g%% of ∫|f| + ∮|g|. The grid can account for "
+            "that much, so it was spread over the surface. Check that it falls as N grows.",
+            point[0], point[1], point[2], h * imbalance, 100 * fabs(imbalance) / sum->scale);
+    }
+    return BAE_OK;
+}
+
+bae_status floating_check_balance(const execution *job) {
+    const boundary_scheme *scheme = job->scheme;
+    if (scheme->system.edge.pieces == 0) {
+        return BAE_OK;
+    }
+    balance *sums = ZEROED(balance, scheme->rule.parts.count);
+    if (!sums) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    bae_status status = weigh_data(job, sums);
+    status = status == BAE_OK && job->state.load ? weigh_load(job, sums) : status;
+    for (size_t piece = 0; status == BAE_OK && piece < scheme->rule.parts.count; piece++) {
+        status = scheme->is_floating[piece] ? judge_balance(job, piece, &sums[piece]) : BAE_OK;
+    }
+    memory_free(sums);
+    return status;
+}
+
+/* Only while the mean is held more loosely than the modes that the piece's size allows, some ten times 1/R². */
+static bool may_leak(const boundary_scheme *scheme) {
+    return scheme->split.robin && scheme->skin.has_edges &&
+           scheme->s * pow(lattice_longest_side(&scheme->region.grid), 2) < 40;
+}
+
+/* What sets a piece's mean: its hold, and the imbalance ∫(load − s u) + ∮(g − robin·u) with the size of its terms. */
+typedef struct {
+    double hold, imbalance, scale;
+} budget;
+
+static void draw_up_budgets(const execution *job, const double *integrals, budget *budgets) {
+    const boundary_scheme *scheme = job->scheme;
+    for (size_t piece = 0; piece < scheme->rule.parts.count; piece++) {
+        double inside = job->load_totals[piece] - scheme->s * integrals[piece];
+        budgets[piece] = (budget){scheme->s * scheme->rule.sizes[piece].volume, inside, fabs(inside)};
+    }
+    budgets[0].hold = scheme->choice.exterior ? INFINITY : budgets[0].hold;
+    for (size_t at = 0; at < scheme->region.cut_count; at++) {
+        budget *own = &budgets[scheme->rule.parts.of_cut[at]];
+        const double robin = scheme->split.robin[at], area = scheme->skin.areas[at];
+        double u = 0;
+        if (robin > 0) {
+            line_extrapolate(&scheme->region, at, 3, job->state.u, &u);
+        }
+        own->hold += robin > 1 ? INFINITY : robin * area;
+        own->imbalance += area * (job->cut_data[at] - robin * u);
+        own->scale += fabs(area * (job->cut_data[at] - robin * u));
+    }
+}
+
+/*
+ * Where flux turns round a re-entrant edge u is singular, and the closure gains or loses some of it. With no Dirichlet
+ * part to absorb that, it all shows in the mean of u, which the exact balance gives far better.
+ */
+static double shift_to_balance(const execution *job, size_t piece, const budget *own) {
+    const piece_size *size = &job->scheme->rule.sizes[piece];
+    if (isinf(own->hold) || !(fabs(own->imbalance) > 2 * quadrature_doubt(size) * own->scale)) {
+        return 0;
+    }
+    const double shift = own->imbalance / own->hold;
+    task_warn(
+        job->base.call, "flux-imbalance",
+        "The grid gains or loses %.2g%% of the flux, as it does at re-entrant edges of thin parts. u was shifted by "
+        "%.3g to restore the balance, but its gradient may be off by as much. Raise N.",
+        200 * fabs(own->imbalance) / own->scale, shift);
+    return shift;
+}
+
+static bae_status shift_pieces(const execution *job, double *shifts, budget *budgets) {
+    const boundary_scheme *scheme = job->scheme;
+    const pieces *parts = &scheme->rule.parts;
+    TRY(quadrature_integrate(&scheme->rule, job->base.call, job->state.u, shifts));
+    draw_up_budgets(job, shifts, budgets);
+    for (size_t piece = 0; piece < parts->count; piece++) {
+        shifts[piece] = scheme->is_floating[piece] ? -shifts[piece] / scheme->rule.sizes[piece].volume
+                        : may_leak(scheme)         ? shift_to_balance(job, piece, &budgets[piece])
+                                                   : 0;
+    }
+    for (const stretch *span = parts->stretches; span < parts->stretches + parts->stretch_count; span++) {
+        for (int i = 0; shifts[span->piece] != 0 && i < span->end - span->begin; i++) {
+            job->state.u[span->offset + (uint64_t)i] += shifts[span->piece];
+        }
+    }
+    return BAE_OK;
+}
+
+bae_status floating_fix_constants(execution *job) {
+    const boundary_scheme *scheme = job->scheme;
+    if (scheme->system.edge.pieces == 0 && !may_leak(scheme)) {
+        return BAE_OK;
+    }
+    double *shifts = ALLOCATE(double, scheme->rule.parts.count);
+    budget *budgets = ZEROED(budget, scheme->rule.parts.count);
+    bae_status status = shifts && budgets ? shift_pieces(job, shifts, budgets) : BAE_OUT_OF_MEMORY;
+    memory_free(shifts);
+    memory_free(budgets);
+    return status;
+}

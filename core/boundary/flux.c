@@ -1,0 +1,237 @@
+/*
+ * Fluxes. Where a condition gives ∂u/∂n, it is integrated. Where u is given, a local fit estimates it, which is poor
+ * near a singularity. But the lattice conserves flux exactly, so the total through each closed surface is known far
+ * better: the flux across its cut edges, plus ∫(σu − f) between those edges' midpoints and the surface. What the
+ * estimates miss of that total is shared among them.
+ */
+#include <string.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/memory.h"
+#include "boundary/defect.h"
+#include "boundary/execution.h"
+#include "boundary/line.h"
+#include "field/local.h"
+
+/* Past σh² = 1, σu − f is a boundary layer that the grid does not resolve, or the difference of two huge numbers. */
+static bool can_balance(const boundary_scheme *scheme) {
+    return scheme->choice.sigma * scheme->place.h * scheme->place.h <= 1 && scheme->s < 1e4;
+}
+
+/* Then one surface integral is the whole balance. */
+static bool is_one_total(const boundary_scheme *scheme) {
+    return scheme->split.part_count == 1 && !scheme->choice.exterior && can_balance(scheme);
+}
+
+/* Adds factor · values, as a term of Δu, to the balance. */
+static void add_laplacian_term(const execution *job, double factor, const double *values) {
+    const domain *region = &job->scheme->region;
+    for (size_t at = 0; at < region->cut_count; at++) {
+        const int16_t *node = region->cuts[at].node;
+        double own = cut_is_first_of_node(region, at) ? values[domain_offset(region, node[0], node[1], node[2])] : 0;
+        job->outflow[at] += factor * (own + quadrature_correction(&job->scheme->rule, at, values));
+    }
+}
+
+bae_status flux_note_load(execution *job) {
+    const boundary_scheme *scheme = job->scheme;
+    memset(job->load_totals, 0, scheme->rule.parts.count * sizeof(double));
+    TRY(job->state.load ? quadrature_integrate(&scheme->rule, job->base.call, job->state.load, job->load_totals)
+                        : BAE_OK);
+    if (is_one_total(scheme) || !can_balance(scheme)) {
+        return BAE_OK;
+    }
+    memory_free(job->outflow);
+    job->outflow = ZEROED(double, scheme->region.cut_count);
+    if (job->outflow && job->state.load) {
+        add_laplacian_term(job, -1, job->state.load);
+    }
+    return job->outflow ? BAE_OK : BAE_OUT_OF_MEMORY;
+}
+
+/* At fourth order an edge's flux is δu − δ³u/12, and a node's equation has the same δ⁴u/12 as the correction. */
+void flux_note_defect(execution *job, const double *u) {
+    const domain *region = &job->scheme->region;
+    for (size_t at = 0; job->outflow && at < region->cut_count; at++) {
+        double v[5];
+        if (domain_read_back(region, &region->cuts[at], 5, u, v) == 5) {
+            double fourth = v[0] - 4 * v[1] + 6 * v[2] - 4 * v[3] + v[4];
+            job->outflow[at] -= (v[0] - 3 * v[1] + 3 * v[2] - v[3] + 2 * fourth) / 12;
+        }
+        job->outflow[at] += cut_is_first_of_node(region, at) ? defect_at(region, u, region->cuts[at].node) : 0;
+    }
+}
+
+/* A node's cut edges carry what its equation leaves over from its whole ones. */
+static void add_whole_edges(const execution *job) {
+    const domain *region = &job->scheme->region;
+    const double *u = job->state.u;
+    for (size_t at = 0; at < region->cut_count; at++) {
+        const int16_t *node = region->cuts[at].node;
+        unsigned flags = region->flags[lattice_index(&region->grid, node[0], node[1], node[2])];
+        for (int d = 0; cut_is_first_of_node(region, at) && d < DIRECTIONS; d++) {
+            int next[3] = {node[0], node[1], node[2]};
+            next[direction_axis(d)] += direction_sign(d);
+            if (!(flags >> d & 1)) {
+                job->outflow[at] += u[domain_offset(region, node[0], node[1], node[2])] -
+                                    u[domain_offset(region, next[0], next[1], next[2])];
+            }
+        }
+    }
+}
+
+/* There the condition says more about u than about ∂u/∂n. */
+static bool is_stiff(share own) {
+    return own.robin > 1;
+}
+
+typedef struct {
+    double missing, weight;
+    size_t stiff_part, stiff_parts;
+} shell;
+
+typedef struct {
+    const execution *job;
+    uint32_t *shell_of;
+    shell *shells;
+    double *fluxes; /* for each share */
+    local_field field;
+    fit *fits[LIMIT_THREADS];
+} measuring;
+
+/* The only stiff part of a shell needs no estimate: it takes all that is missing. */
+static bool needs_estimate(const measuring *work, size_t cut_index) {
+    return !work->job->outflow || work->shells[work->shell_of[cut_index]].stiff_parts > 1;
+}
+
+enum { STEP = 128 };
+
+static bae_status estimate_shares(void *shared, size_t index, int thread) {
+    measuring *work = shared;
+    const boundary_scheme *scheme = work->job->scheme;
+    const partition *split = &scheme->split;
+    work->fits[thread] = work->fits[thread] ? work->fits[thread] : ALLOCATE(fit, 1);
+    if (!work->fits[thread]) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (size_t at = index * STEP; at < (index + 1) * STEP && at < split->first[split->part_count]; at++) {
+        const size_t cut_index = partition_cut(split, at);
+        const share own = partition_share(split, at);
+        local_value found = {0};
+        if (is_stiff(own)
+                ? needs_estimate(work, cut_index)
+                : own.robin > 0 && line_extrapolate(&scheme->region, cut_index, 5, work->job->state.u, &found.u) < 5) {
+            found = local_at_crossing(&work->field, work->fits[thread], cut_index);
+        }
+        double across = is_stiff(own) ? local_across(&work->field, cut_index, &found)
+                                      : work->job->share_data[at] - own.robin * found.u;
+        work->fluxes[at] = own.fraction * scheme->skin.areas[cut_index] * across;
+    }
+    return BAE_OK;
+}
+
+/* Stiff shares take what is missing, by the size of their flux. On a shell with none, Robin shares do. */
+static double weight_of(const measuring *work, size_t at) {
+    const boundary_scheme *scheme = work->job->scheme;
+    const size_t cut_index = partition_cut(&scheme->split, at);
+    const share own = partition_share(&scheme->split, at);
+    const double area = fabs(own.fraction * scheme->skin.areas[cut_index]);
+    if (work->shells[work->shell_of[cut_index]].stiff_parts == 0) {
+        return area * own.robin;
+    }
+    return is_stiff(own) ? fabs(work->fluxes[at]) + 1e-200 * area : 0;
+}
+
+static void balance_shells(const measuring *work) {
+    const execution *job = work->job;
+    const partition *split = &job->scheme->split;
+    add_laplacian_term(job, job->scheme->s, job->state.u);
+    add_whole_edges(job);
+    for (size_t at = 0; at < job->scheme->region.cut_count; at++) {
+        work->shells[work->shell_of[at]].missing += job->outflow[at];
+    }
+    for (size_t at = 0; at < split->first[split->part_count]; at++) {
+        shell *own = &work->shells[work->shell_of[partition_cut(split, at)]];
+        own->missing -= work->fluxes[at];
+        own->weight += weight_of(work, at);
+    }
+    for (size_t at = 0; at < split->first[split->part_count]; at++) {
+        const shell *own = &work->shells[work->shell_of[partition_cut(split, at)]];
+        work->fluxes[at] += own->weight > 0 ? own->missing * (weight_of(work, at) / own->weight) : 0;
+    }
+}
+
+static bae_status measure_shares(measuring *work, bae_part *parts) {
+    const execution *job = work->job;
+    const partition *split = &job->scheme->split;
+    size_t count = 0;
+    TRY(shells_find(&job->scheme->skin.lookup, job->base.call, work->shell_of, &count));
+    work->shells = ZEROED(shell, count);
+    if (!work->shells) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (size_t part = 0; part < split->part_count; part++) {
+        for (size_t at = split->first[part]; at < split->first[part + 1]; at++) {
+            shell *own = &work->shells[work->shell_of[partition_cut(split, at)]];
+            if (is_stiff(partition_share(split, at)) && (own->stiff_parts == 0 || own->stiff_part != part)) {
+                own->stiff_part = part;
+                own->stiff_parts++;
+            }
+        }
+    }
+    TRY(task_for(job->base.call, (split->first[split->part_count] + STEP - 1) / STEP, estimate_shares, work));
+    if (job->outflow) {
+        balance_shells(work);
+    }
+    for (size_t part = 0; part < split->part_count; part++) {
+        for (size_t at = split->first[part]; at < split->first[part + 1]; at++) {
+            parts[part].flux += job->scheme->place.h * work->fluxes[at];
+        }
+    }
+    return BAE_OK;
+}
+
+static double whole_flux(const execution *job, double integral) {
+    const boundary_scheme *scheme = job->scheme;
+    double balance = scheme->s * integral, given = 0;
+    for (size_t piece = 0; piece < scheme->rule.parts.count; piece++) {
+        balance -= job->load_totals[piece];
+    }
+    for (size_t at = 0; at < scheme->region.cut_count; at++) {
+        if (!scheme->split.robin || scheme->split.robin[at] > 0) {
+            return balance;
+        }
+        given += scheme->skin.areas[at] * job->cut_data[at];
+    }
+    return given;
+}
+
+bae_status flux_measure(execution *job, double integral, bae_part *parts) {
+    const boundary_scheme *scheme = job->scheme;
+    const partition *split = &scheme->split;
+    for (size_t part = 0; part < split->part_count; part++) {
+        double area = 0;
+        for (size_t at = split->first[part]; at < split->first[part + 1]; at++) {
+            area += partition_share(split, at).fraction * scheme->skin.areas[partition_cut(split, at)];
+        }
+        parts[part].area = area * scheme->place.h * scheme->place.h;
+        parts[part].flux = 0;
+    }
+    if (is_one_total(scheme)) {
+        parts[0].flux += scheme->place.h * whole_flux(job, integral);
+        return BAE_OK;
+    }
+    measuring work = {.job = job,
+                      .shell_of = ALLOCATE(uint32_t, scheme->region.cut_count),
+                      .fluxes = ALLOCATE(double, split->first[split->part_count]),
+                      .field = {scheme_conditions(scheme), job->state.u, job->cut_data}};
+    bae_status status = work.shell_of && work.fluxes ? measure_shares(&work, parts) : BAE_OUT_OF_MEMORY;
+    for (int thread = 0; thread < job->base.call->threads; thread++) {
+        memory_free(work.fits[thread]);
+    }
+    memory_free(work.shell_of);
+    memory_free(work.shells);
+    memory_free(work.fluxes);
+    return status;
+}

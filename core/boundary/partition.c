@@ -1,0 +1,163 @@
+#include "boundary/partition.h"
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "boundary/ownership.h"
+
+/* Past this hα/β, a Robin condition is Dirichlet's to rounding. */
+#define MOST_ROBIN 1e14
+
+crossing_list partition_crossings(const partition *split, const surface *skin, size_t part, double time) {
+    return (crossing_list){skin->region, skin->normals, split->cuts ? split->cuts + split->first[part] : NULL,
+                           split->first[part + 1] - split->first[part], time};
+}
+
+static bae_status sort_claims(const claim *claims, size_t count, partition *split) {
+    split->cuts = ALLOCATE(uint32_t, count);
+    split->shares = ALLOCATE(share, count);
+    if (!split->cuts || !split->shares) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (size_t at = 0; at < count; at++) {
+        split->first[claims[at].part + 2]++;
+    }
+    for (size_t part = 0; part < split->part_count; part++) {
+        split->first[part + 2] += split->first[part + 1];
+    }
+    for (size_t at = 0; at < count; at++) {
+        size_t place = split->first[claims[at].part + 1]++;
+        split->cuts[place] = claims[at].cut;
+        split->shares[place] = (share){claims[at].fraction, claims[at].is_owner, INFINITY, 1, claims[at].is_owner};
+    }
+    return BAE_OK;
+}
+
+static bae_status refuse_condition(const crossing_list *list, size_t at, size_t part, double alpha, double beta,
+                                   bae_error *error) {
+    double point[3];
+    crossing_position(list, at, point);
+    bae_part_term term = isfinite(alpha) && !isfinite(beta) ? BAE_PART_BETA : BAE_PART_ALPHA;
+    part_field field = problem_part_field(part, term);
+    if (!isfinite(alpha) || !isfinite(beta)) {
+        return sample_refuse((sampled){NULL, field.text, term == BAE_PART_BETA ? "beta" : "alpha"},
+                             term == BAE_PART_BETA ? beta : alpha, "boundary point", point, error);
+    }
+    return error_set(error, BAE_INVALID_JOB, field.text, "alpha is %g and beta is %g at (%.6g, %.6g, %.6g). %s", alpha,
+                     beta, point[0], point[1], point[2], problem_judge_robin(alpha, beta));
+}
+
+/* A share that is not its cut's owner lies a little outside its part. If the condition fails there, it is dropped. */
+static bae_status set_robin(const crossing_list *list, size_t part, const double *alphas, const double *betas,
+                            share *shares, bae_error *error) {
+    const double h = list->region->grid.h;
+    for (size_t at = 0; at < list->count; at++) {
+        double alpha = alphas[at], beta = betas[at], robin = fabs(h * alpha / beta);
+        if (!isfinite(alpha) || !isfinite(beta) || problem_judge_robin(alpha, beta)) {
+            TRY(shares[at].is_owner ? refuse_condition(list, at, part, alpha, beta, error) : BAE_OK);
+            shares[at].gain = NAN;
+        } else {
+            shares[at].robin = robin < MOST_ROBIN ? robin : INFINITY;
+            shares[at].gain = robin < MOST_ROBIN ? h / beta : 1 / alpha;
+        }
+    }
+    return BAE_OK;
+}
+
+static bae_status set_condition(const boundary_part *given, size_t part, const surface *skin, task *call,
+                                partition *split) {
+    crossing_list list = partition_crossings(split, skin, part, 0);
+    if (given->condition == BAE_DIRICHLET) {
+        return BAE_OK;
+    }
+    double *alphas = ZEROED(double, 2 * list.count), *betas = alphas ? alphas + list.count : NULL;
+    if (!alphas) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (size_t at = 0; at < list.count; at++) {
+        betas[at] = 1;
+    }
+    const expr *alpha = given->terms[BAE_PART_ALPHA].tape, *beta = given->terms[BAE_PART_BETA].tape;
+    bae_status status = alpha ? sample_crossings(alpha, 1, &list, call, alphas) : BAE_OK;
+    status = status == BAE_OK && beta ? sample_crossings(beta, 1, &list, call, betas) : status;
+    if (status == BAE_OK) {
+        status = set_robin(&list, part, alphas, betas, split->shares + split->first[part], call->error);
+    }
+    memory_free(alphas);
+    return status;
+}
+
+static bae_status mix_conditions(size_t cut_count, partition *split) {
+    const size_t count = split->first[split->part_count];
+    double *mixed = split->robin = ZEROED(double, cut_count);
+    if (!mixed) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    for (size_t at = 0; at < count; at++) {
+        mixed[split->cuts[at]] += isinf(split->shares[at].robin) ? INFINITY : 0;
+    }
+    for (size_t at = 0; at < count; at++) {
+        share *own = &split->shares[at];
+        own->influence = isinf(mixed[split->cuts[at]]) ? own->is_owner : own->fraction;
+    }
+    bool all_values = true;
+    for (size_t at = 0; at < cut_count; at++) {
+        mixed[at] = 0;
+    }
+    for (size_t at = 0; at < count; at++) {
+        const share *own = &split->shares[at];
+        mixed[split->cuts[at]] += own->influence > 0 ? own->influence * own->robin : 0;
+        all_values = all_values && (!own->is_owner || isinf(own->robin));
+    }
+    if (all_values) {
+        memory_free(mixed);
+        split->robin = NULL;
+    }
+    return BAE_OK;
+}
+
+static void warn_of_empty_parts(const bae_problem *problem, const partition *split, task *call) {
+    for (size_t part = 0, empty = 0; part < problem->part_count; part++) {
+        if (split->first[part + 1] > split->first[part] || empty++ > 0) {
+            continue;
+        }
+        size_t others = 0;
+        for (size_t later = part + 1; later < problem->part_count; later++) {
+            others += split->first[later + 1] == split->first[later];
+        }
+        task_warn(call, "unmatched-part",
+                  "boundaries[%zu]%s matches no point of the surface, so its condition is not applied. A point belongs "
+                  "to the first part whose where holds. Check where, or raise N if the part is small.",
+                  part, others > 0 ? ", like some after it," : "");
+    }
+}
+
+bae_status partition_build(const bae_problem *problem, const surface *skin, task *call, partition *split) {
+    *split = (partition){.part_count = problem_part_count(problem)};
+    split->first = ZEROED(size_t, split->part_count + 2);
+    if (!split->first) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    if (split->part_count == 1 && problem_part(problem, 0)->condition == BAE_DIRICHLET) {
+        split->first[1] = skin->region->cut_count;
+        return BAE_OK;
+    }
+    claim *claims = NULL;
+    size_t count = 0;
+    bae_status status = ownership_find(problem, skin, call, &claims, &count);
+    status = status == BAE_OK ? sort_claims(claims, count, split) : status;
+    memory_free(claims);
+    TRY(status);
+    for (size_t part = 0; part < split->part_count; part++) {
+        TRY(set_condition(problem_part(problem, part), part, skin, call, split));
+    }
+    warn_of_empty_parts(problem, split, call);
+    return mix_conditions(skin->region->cut_count, split);
+}
+
+void partition_release(partition *split) {
+    memory_free(split->first);
+    memory_free(split->cuts);
+    memory_free(split->shares);
+    memory_free(split->robin);
+    *split = (partition){0};
+}

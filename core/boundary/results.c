@@ -1,0 +1,108 @@
+/* From a finished execution to the field and the measures of its solution. */
+#include <float.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "boundary/execution.h"
+#include "field/crossings.h"
+#include "linalg/vector.h"
+
+static bae_status integrate(const execution *job, double *integral) {
+    const quadrature *rule = &job->scheme->rule;
+    double *totals = ZEROED(double, rule->parts.count);
+    bae_status status = totals ? quadrature_integrate(rule, job->base.call, job->state.u, totals) : BAE_OUT_OF_MEMORY;
+    *integral = totals ? vectors()->sum(rule->parts.count, totals) : 0;
+    memory_free(totals);
+    return status;
+}
+
+/* Over the part in the box. The load has done its work, so its place holds u as the box clips it. */
+static bae_status integrate_exterior(execution *job, double *volume, double *integral) {
+    const boundary_scheme *scheme = job->scheme;
+    TRY(refinement_make_load(&job->state));
+    double *clipped = job->state.load, box = 1;
+    memcpy(clipped, job->state.u, scheme->region.node_count * sizeof *clipped);
+    exterior_clip_to_box(scheme, clipped);
+    for (size_t at = 0; at < scheme->region.node_count; at++) {
+        *integral += clipped[at];
+    }
+    for (size_t at = 0; at < scheme->region.cut_count; at++) {
+        *integral += quadrature_correction(&scheme->rule, at, job->state.u);
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        box *= (scheme->place.box[axis].high - scheme->place.box[axis].low) / scheme->place.h;
+    }
+    *volume = fmax(0, *volume + box - (double)lattice_count(&scheme->region.grid));
+    return BAE_OK;
+}
+
+static bae_status measure_integrals(execution *job, bae_solution *solution) {
+    const boundary_scheme *scheme = job->scheme;
+    bae_report *report = &solution->report;
+    double volume = 0, integral = 0, h = scheme->place.h;
+    for (size_t piece = 0; piece < scheme->rule.parts.count; piece++) {
+        volume += scheme->rule.sizes[piece].volume;
+    }
+    TRY(scheme->choice.exterior ? integrate_exterior(job, &volume, &integral) : integrate(job, &integral));
+    report->volume = volume * h * h * h;
+    report->integral = integral * h * h * h;
+    return scheme->choice.steps > 0 ? BAE_OK : flux_measure(job, integral, solution->parts);
+}
+
+static bae_status measure_roughness(const execution *job, bae_solution *solution) {
+    const domain *region = &job->scheme->region;
+    solution->roughness = ALLOCATE(float, region->cut_count);
+    solution->roughness_unit = fmax(vector_largest(region->node_count, job->state.u), DBL_MIN);
+    for (size_t at = 0; solution->roughness && at < region->cut_count; at++) {
+        double v[5];
+        bool fits = domain_read_back(region, &region->cuts[at], 5, job->state.u, v) == 5;
+        solution->roughness[at] =
+            fits ? (float)(fabs(v[0] - 4 * v[1] + 6 * v[2] - 4 * v[3] + v[4]) / solution->roughness_unit) : 0;
+    }
+    return solution->roughness ? BAE_OK : BAE_OUT_OF_MEMORY;
+}
+
+bae_status execution_describe(const closure_run *base, bae_solution **made) {
+    const boundary_scheme *scheme = ((const execution *)base)->scheme;
+    const size_t cuts = scheme->region.cut_count;
+    bae_solution *solution = *made =
+        solution_create(&CROSSINGS_FIELD, cuts, &scheme->region, scheme->margin, scheme->choice.n, scheme->place.box);
+    if (!solution) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    solution->solid = shape_retain(scheme->solid);
+    solution->normals = memory_copy(scheme->skin.normals[0], 3 * cuts, sizeof(double));
+    solution->robin = scheme->split.robin ? memory_copy(scheme->split.robin, cuts, sizeof(double)) : NULL;
+    return solution->normals && (solution->robin || !scheme->split.robin) ? BAE_OK : BAE_OUT_OF_MEMORY;
+}
+
+bae_status execution_measure(closure_run *base, double *integral, bae_part *parts) {
+    execution *job = (execution *)base;
+    TRY(integrate(job, integral));
+    return flux_measure(job, *integral, parts);
+}
+
+bae_status execution_lend(closure_run *base, bae_solution *solution) {
+    const execution *job = (execution *)base;
+    solution->values = job->state.u;
+    solution->data = job->cut_data;
+    return BAE_OK;
+}
+
+bae_status execution_finish(closure_run *base, bae_solution *solution) {
+    execution *job = (execution *)base;
+    refinement *state = &job->state;
+    const bool is_wanted = !job->base.problem->is_for_comparison;
+    TRY(is_wanted && job->scheme->choice.exterior ? exterior_collect_sources(job, solution) : BAE_OK);
+    TRY(is_wanted ? measure_integrals(job, solution) : BAE_OK);
+    TRY(!is_wanted || problem_wants_estimate(job->base.problem) ? measure_roughness(job, solution) : BAE_OK);
+    base->iterations = state->iterations;
+    base->history_count = state->history_count;
+    base->history = state->history;
+    base->residual = state->reference > 0 ? state->residual / state->reference : 0;
+    solution->values = state->u;
+    solution->data = job->cut_data;
+    base->u = state->u = state->history = job->cut_data = NULL;
+    return BAE_OK;
+}

@@ -1,0 +1,36 @@
+/* A shape's boundary system, with its summation and preconditioner: what the closures on crossings share. */
+#ifndef BAE_BOUNDARY_SCHEME_H
+#define BAE_BOUNDARY_SCHEME_H
+
+#include "boundary/partition.h"
+#include "boundary/preconditioner.h"
+#include "closure/closure.h"
+#include "green/summation.h"
+#include "surface/quadrature.h"
+
+typedef struct {
+    closure base;
+    settings choice;
+    shape *solid; /* the domain */
+    placement place;
+    double s; /* σh², with a time step's share */
+    domain region;
+    int margin; /* layers of the region's grid that a solution does not show */
+    surface skin;
+    partition split;
+    quadrature rule;
+    bool *is_floating; /* for each of the rule's pieces; NULL if u is given everywhere */
+    boundary_system system;
+    summation *sum;
+    /* For an exterior correction: G₂, and G with the nodes around each cut as its targets. */
+    node_set collar;
+    summation *defect_sum, *collar_sum;
+    preconditioner inverse;
+} boundary_scheme;
+
+static inline conditions scheme_conditions(const boundary_scheme *scheme) {
+    const double *const *normals = scheme->skin.normals;
+    return (conditions){&scheme->skin.lookup, {normals[0], normals[1], normals[2]}, scheme->split.robin};
+}
+
+#endif

@@ -1,0 +1,128 @@
+#include "plan/footprint.h"
+
+#include <math.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+#include "plan/closures.h"
+
+#define GIB 1073741824.0
+
+/* The same shape on a grid `ratio` times as fine. */
+static census census_scaled(const census *counts, double ratio) {
+    census scaled = {.inside = counts->inside * pow(ratio, 3), .cuts = counts->cuts * ratio * ratio};
+    for (int axis = 0; axis < 3; axis++) {
+        scaled.size[axis] = (counts->size[axis] - 2) * ratio + 2;
+    }
+    return scaled;
+}
+
+static bool keys_fit(const census *counts) {
+    return (counts->size[0] + 66) * (counts->size[1] + 2) * (counts->size[2] + 2) < LIMIT_GRID_NODES;
+}
+
+static bool fits(const census *counts, const settings *choice, size_t limit, int threads) {
+    return keys_fit(counts) && closure_for(choice->method)->slow_seconds(counts, choice) < LIMIT_SLOW_SECONDS &&
+           (limit == 0 || closure_for(choice->method)->bytes(counts, choice, threads) <= (double)limit);
+}
+
+bae_status footprint_check(const census *counts, const settings *choice, size_t limit, task *call) {
+    if (fits(counts, choice, limit, call->threads)) {
+        return BAE_OK;
+    }
+    int good = 0;
+    for (int bad = choice->n; bad - good > 1;) {
+        int middle = (good + bad) / 2;
+        /* A little to spare, since the counts on that grid are themselves estimates. */
+        census smaller = census_scaled(counts, 1.01 * (middle + 1) / (choice->n + 1));
+        *(fits(&smaller, choice, limit, call->threads) ? &good : &bad) = middle;
+    }
+    double needed = closure_for(choice->method)->bytes(counts, choice, call->threads);
+    if (limit > 0 && needed > (double)limit) {
+        if (good == 0) {
+            return error_set(call->error, BAE_TOO_LARGE, "N",
+                             "N = %d needs about %.0f MiB on this shape, and no N fits in the limit of %zu bytes.",
+                             choice->n, 1024 * needed / GIB, limit);
+        }
+        return error_set(call->error, BAE_TOO_LARGE, "N",
+                         "N = %d needs about %.2f GiB on this shape, and the memory limit is %.2f GiB. The largest N "
+                         "that fits is %d.",
+                         choice->n, needed / GIB, (double)limit / GIB, good);
+    }
+    if (keys_fit(counts)) {
+        bool is_direct = choice->summation == BAE_SUMMATION_DIRECT;
+        return error_set(call->error, BAE_TOO_LARGE, is_direct ? "summation" : "solver/precondition",
+                         "At N = %d, %s would take some %.1f hours on this shape, and the limit is half an hour. %s "
+                         "gives the same solution far sooner. The largest N that fits is %d.",
+                         choice->n, is_direct ? "summing over every pair of nodes" : "GMRES with no preconditioner",
+                         closure_for(choice->method)->slow_seconds(counts, choice) / 3600,
+                         is_direct ? "The summation slab" : "The preconditioner", good);
+    }
+    return error_set(call->error, BAE_TOO_LARGE, "N",
+                     "N = %d puts more than the limit of %.2g nodes around this shape. The largest N that fits is %d.",
+                     choice->n, LIMIT_GRID_NODES, good);
+}
+
+static census census_of_window(const placement *place) {
+    lattice window = placement_window(place, place->h);
+    double nodes = (double)lattice_count(&window);
+    return (census){{window.size[0], window.size[1], window.size[2]}, nodes, nodes / 4};
+}
+
+/* Traces a grid of at most `most_nodes`, and scales its counts. */
+static bae_status census_ahead(const shape *solid, const placement *place, double most_nodes, task *call,
+                               census *counts) {
+    *counts = census_of_window(place);
+    double ratio = fmax(1, cbrt(counts->inside / most_nodes));
+    lattice coarse = placement_window(place, place->h * ratio);
+    domain region = {0};
+    task_notes notes = call->notes;
+    bae_status status = shape_trace(solid, &coarse, call, &region);
+    call->notes = notes;
+    if (status == BAE_OUT_OF_MEMORY || status == BAE_CANCELLED) {
+        return status;
+    }
+    /* A shape that the coarse grid misses still needs its window. Other faults are the real trace's to report. */
+    double inside = status == BAE_OK ? (double)region.node_count * pow(ratio, 3) : 0;
+    counts->inside = place->exterior ? counts->inside : inside;
+    counts->cuts = status == BAE_OK ? (double)region.cut_count * ratio * ratio : 0;
+    /* A line of one node is a sheet or a thread that the coarse grid sees only in part. */
+    for (size_t at = 1; status == BAE_OK && at < region.cut_count; at++) {
+        const cut *edge = &region.cuts[at];
+        bool is_lone = cuts_share_node(edge, edge - 1) && edge->direction == direction_opposite(edge[-1].direction);
+        double width = edge->theta + edge[-1].theta;
+        counts->cuts += is_lone && width < 1 ? 2 * ratio * ratio * (fmin(ratio, 1 / width) - 1) : 0;
+    }
+    for (int axis = 0; status == BAE_OK && axis < 3; axis++) {
+        counts->size[axis] = fmin(counts->size[axis], (region.grid.size[axis] - 1) * ratio + 2);
+    }
+    domain_release(&region);
+    return BAE_OK;
+}
+
+bae_status footprint_check_ahead(const shape *solid, const placement *place, const settings *choice, size_t limit,
+                                 task *call) {
+    enum { COARSE_NODES = 1 << 20 };
+    census counts = census_of_window(place);
+    if (counts.inside < 8 * COARSE_NODES || fits(&counts, choice, limit, call->threads)) {
+        return BAE_OK;
+    }
+    TRY(census_ahead(solid, place, COARSE_NODES, call, &counts));
+    return footprint_check(&counts, choice, limit, call);
+}
+
+bae_status footprint_estimate(const shape *solid, const placement *place, const settings *choice, size_t limit,
+                              task *call, bae_estimate *estimate) {
+    /* Each node of a small window may be taken to be on the surface, which saves tracing it. */
+    census counts = census_of_window(place);
+    const double nodes = counts.inside;
+    counts.cuts = nodes;
+    if (nodes > 5e4 || !fits(&counts, choice, limit, call->threads)) {
+        TRY(census_ahead(solid, place, fmin(fmax(nodes / 64, 3e4), 1 << 20), call, &counts));
+    }
+    TRY(footprint_check(&counts, choice, limit, call));
+    const closure_kind *kind = closure_for(choice->method);
+    *estimate =
+        (bae_estimate){(size_t)kind->bytes(&counts, choice, call->threads), kind->seconds(&counts, choice, nodes)};
+    return BAE_OK;
+}
