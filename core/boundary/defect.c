@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "lattice/difference.h"
+#include "lattice/runs.h"
 #include "linalg/vector.h"
-
-static const double STENCIL[5] = {1, -4, 6, -4, 1};
 
 typedef struct {
     const domain *region;
@@ -33,47 +33,46 @@ static double nearest_difference(const sweep *work, const int node[3], int axis)
     }
     int at[3] = {node[0], node[1], node[2]};
     at[axis] -= behind < 2 ? behind : ahead < 2 ? 4 - ahead : 2;
-    double sum = 0;
+    double v[5];
     for (int step = 0; step < 5; step++, at[axis]++) {
-        sum += STENCIL[step] * work->u[domain_offset(work->region, at[0], at[1], at[2])];
+        v[step] = work->u[domain_offset(work->region, at[0], at[1], at[2])];
     }
-    return sum;
+    return fourth_difference(v);
 }
 
 /* δ⁴u along y or z for a run, right wherever all five nodes are inside. */
-static void difference_across(const sweep *work, const run *span, int j, int k, int axis, double *out) {
+static void difference_across(const sweep *work, const run_cursor *span, int axis, double *out) {
     const domain *region = work->region;
     const vector_table *vector = vectors();
     memset(out, 0, (size_t)(span->end - span->begin) * sizeof *out);
     for (int step = 0; step < 5; step++) {
-        int at[3] = {0, j, k};
+        int at[3] = {0, span->j, span->k};
         at[axis] += step - 2;
         if (at[axis] < 0 || at[axis] >= region->grid.size[axis]) {
             continue;
         }
-        size_t line = lattice_line(&region->grid, at[1], at[2]);
-        for (uint64_t r = region->line_runs[line]; r < region->line_runs[line + 1]; r++) {
-            const run *other = &region->runs[r];
-            int begin = other->begin > span->begin ? other->begin : span->begin;
-            int end = other->end < span->end ? other->end : span->end;
+        for (run_cursor other = runs_of_line(region, at[1], at[2]); run_next(&other);) {
+            int begin = other.begin > span->begin ? other.begin : span->begin;
+            int end = other.end < span->end ? other.end : span->end;
             if (begin < end) {
-                vector->add_scaled((size_t)(end - begin), STENCIL[step],
-                                   work->u + other->offset + (begin - other->begin), out + (begin - span->begin));
+                vector->add_scaled((size_t)(end - begin), FOURTH_STENCIL[step], work->u + run_offset(&other, begin),
+                                   out + (begin - span->begin));
             }
         }
     }
 }
 
 /* Replaces the differences whose five nodes are not all joined. */
-static void mend_near_cuts(const sweep *work, const run *span, int j, int k, int axis, double *out) {
+static void mend_near_cuts(const sweep *work, const run_cursor *span, int axis, double *out) {
     const lattice *grid = &work->region->grid;
+    const int j = span->j, k = span->k, begin = span->begin, end = span->end;
     const uint8_t *flags = work->region->flags + lattice_index(grid, 0, j, k), both = (uint8_t)(3 << 2 * axis);
     const ptrdiff_t stride = work->stride[axis];
     const int last = grid->size[axis] - 3;
-    for (int i = span->begin; i < span->end; i++) {
+    for (int i = begin; i < end; i++) {
         int along = axis == 0 ? i : axis == 1 ? j : k;
         if (along < 2 || along > last || (flags[i - stride] | flags[i] | flags[i + stride]) & both) {
-            out[i - span->begin] = nearest_difference(work, (int[]){i, j, k}, axis);
+            out[i - begin] = nearest_difference(work, (int[]){i, j, k}, axis);
         }
     }
 }
@@ -82,22 +81,18 @@ static bae_status correct_plane(void *shared, size_t k, int thread) {
     const sweep *work = shared;
     const domain *region = work->region;
     double *difference = work->scratch + (size_t)thread * (size_t)region->grid.size[0];
-    for (int j = 0; j < region->grid.size[1]; j++) {
-        size_t line = lattice_line(&region->grid, j, (int)k);
-        for (uint64_t r = region->line_runs[line]; r < region->line_runs[line + 1]; r++) {
-            const run *span = &region->runs[r];
-            const double *u = work->u + span->offset;
-            int count = span->end - span->begin;
-            for (int i = 2; i < count - 2; i++) {
-                difference[i] = u[i - 2] - 4 * u[i - 1] + 6 * u[i] - 4 * u[i + 1] + u[i + 2];
+    for (run_cursor span = runs_of_plane(region, (int)k); run_next(&span);) {
+        const double *u = work->u + span.offset;
+        int count = span.end - span.begin;
+        for (int i = 2; i < count - 2; i++) {
+            difference[i] = fourth_difference(u + i - 2);
+        }
+        for (int axis = 0; axis < 3; axis++) {
+            if (axis > 0) {
+                difference_across(work, &span, axis, difference);
             }
-            for (int axis = 0; axis < 3; axis++) {
-                if (axis > 0) {
-                    difference_across(work, span, j, (int)k, axis, difference);
-                }
-                mend_near_cuts(work, span, j, (int)k, axis, difference);
-                vectors()->add_scaled((size_t)count, -1.0 / 12, difference, work->load + span->offset);
-            }
+            mend_near_cuts(work, &span, axis, difference);
+            vectors()->add_scaled((size_t)count, -1.0 / 12, difference, work->load + span.offset);
         }
     }
     return BAE_OK;
@@ -150,13 +145,13 @@ void defect_mend_raw(const domain *region, const node_set *collar, const double 
             if (direction_sign(edge->direction) < 0 && whole_edges(&work, node, 2 * axis) < 2) {
                 continue;
             }
-            double raw = 0;
+            double raw[5];
             for (int at = 0; at < 5; at++) {
                 uint32_t key = node_set_key(collar, node[0], node[1], node[2]) + (uint32_t)((at - 2) * step);
-                raw += STENCIL[at] * extended[node_set_rank(collar, key)];
+                raw[at] = extended[node_set_rank(collar, key)];
             }
             load[domain_offset(region, node[0], node[1], node[2])] +=
-                (raw - nearest_difference(&work, node, axis)) / 12;
+                (fourth_difference(raw) - nearest_difference(&work, node, axis)) / 12;
         }
     }
 }

@@ -11,6 +11,7 @@
 #include "boundary/defect.h"
 #include "boundary/execution.h"
 #include "closure/summations.h"
+#include "lattice/runs.h"
 #include "linalg/vector.h"
 
 bae_status exterior_prepare(boundary_scheme *scheme, cache *store, task *call) {
@@ -35,17 +36,11 @@ double exterior_weight(const boundary_scheme *scheme, int axis, int index) {
 void exterior_clip_to_box(const boundary_scheme *scheme, double *values) {
     const domain *region = &scheme->region;
     const int *size = region->grid.size, margin = scheme->margin;
-    for (int k = 0; k < size[2]; k++) {
-        for (int j = 0; j < size[1]; j++) {
-            size_t line = lattice_line(&region->grid, j, k);
-            double across = exterior_weight(scheme, 1, j) * exterior_weight(scheme, 2, k);
-            for (uint64_t r = region->line_runs[line]; r < region->line_runs[line + 1]; r++) {
-                double *value = values + region->runs[r].offset;
-                for (int i = region->runs[r].begin; i < region->runs[r].end; i++) {
-                    *value++ *=
-                        i > margin && i < size[0] - 1 - margin ? across : across * exterior_weight(scheme, 0, i);
-                }
-            }
+    for (run_cursor span = runs_of_domain(region); run_next(&span);) {
+        const double across = exterior_weight(scheme, 1, span.j) * exterior_weight(scheme, 2, span.k);
+        double *value = values + span.offset;
+        for (int i = span.begin; i < span.end; i++) {
+            *value++ *= i > margin && i < size[0] - 1 - margin ? across : across * exterior_weight(scheme, 0, i);
         }
     }
 }
@@ -123,16 +118,13 @@ static size_t list_sources(const execution *job, const double *surface_sources, 
         out[at] = (lattice_source){{nodes->nodes[at].at[0], nodes->nodes[at].at[1], nodes->nodes[at].at[2]},
                                    surface_sources[at]};
     }
-    const size_t rows = (size_t)region->grid.size[1];
-    for (size_t line = 0; job->state.load && line < rows * (size_t)region->grid.size[2]; line++) {
-        for (uint64_t r = region->line_runs[line]; r < region->line_runs[line + 1]; r++) {
-            const double *load = job->state.load + region->runs[r].offset;
-            for (int i = region->runs[r].begin; i < region->runs[r].end; i++, load++) {
-                if (*load != 0 && out) {
-                    out[count] = (lattice_source){{(int16_t)i, (int16_t)(line % rows), (int16_t)(line / rows)}, *load};
-                }
-                count += *load != 0;
+    for (run_cursor span = runs_of_domain(region); job->state.load && run_next(&span);) {
+        const double *load = job->state.load + span.offset;
+        for (int i = span.begin; i < span.end; i++, load++) {
+            if (*load != 0 && out) {
+                out[count] = (lattice_source){{(int16_t)i, (int16_t)span.j, (int16_t)span.k}, *load};
             }
+            count += *load != 0;
         }
     }
     return count;

@@ -13,6 +13,7 @@
 #include "boundary/execution.h"
 #include "boundary/line.h"
 #include "field/local.h"
+#include "lattice/difference.h"
 
 /* Past σh² = 1, σu − f is a boundary layer that the grid does not resolve, or the difference of two huge numbers. */
 static bool can_balance(const boundary_scheme *scheme) {
@@ -56,8 +57,7 @@ void flux_note_defect(execution *job, const double *u) {
     for (size_t at = 0; job->outflow && at < region->cut_count; at++) {
         double v[5];
         if (domain_read_back(region, &region->cuts[at], 5, u, v) == 5) {
-            double fourth = v[0] - 4 * v[1] + 6 * v[2] - 4 * v[3] + v[4];
-            job->outflow[at] -= (v[0] - 3 * v[1] + 3 * v[2] - v[3] + 2 * fourth) / 12;
+            job->outflow[at] -= (v[0] - 3 * v[1] + 3 * v[2] - v[3] + 2 * fourth_difference(v)) / 12;
         }
         job->outflow[at] += cut_is_first_of_node(region, at) ? defect_at(region, u, region->cuts[at].node) : 0;
     }

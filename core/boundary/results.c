@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "boundary/execution.h"
 #include "field/crossings.h"
+#include "lattice/difference.h"
 #include "linalg/vector.h"
 
 static bae_status integrate(const execution *job, double *integral) {
@@ -57,8 +58,7 @@ static bae_status measure_roughness(const execution *job, bae_solution *solution
     for (size_t at = 0; solution->roughness && at < region->cut_count; at++) {
         double v[5];
         bool fits = domain_read_back(region, &region->cuts[at], 5, job->state.u, v) == 5;
-        solution->roughness[at] =
-            fits ? (float)(fabs(v[0] - 4 * v[1] + 6 * v[2] - 4 * v[3] + v[4]) / solution->roughness_unit) : 0;
+        solution->roughness[at] = fits ? (float)(fabs(fourth_difference(v)) / solution->roughness_unit) : 0;
     }
     return solution->roughness ? BAE_OK : BAE_OUT_OF_MEMORY;
 }

@@ -9,6 +9,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "lattice/runs.h"
 
 /* Fine steps along a block's side. The safety factor covers the scatter of observed orders. */
 enum { BLOCK = 8 };
@@ -42,26 +43,21 @@ static size_t block_index(const block_grid *blocks, const int at[3]) {
 static void compare(const bae_solution *fine, const bae_solution *coarse, int level, block_grid *blocks) {
     const domain *region = &coarse->region;
     const lattice *grid = &fine->region.grid;
-    const size_t rows = (size_t)region->grid.size[1];
-    for (size_t line = 0; line < rows * (size_t)region->grid.size[2]; line++) {
-        for (uint64_t r = region->line_runs[line]; r < region->line_runs[line + 1]; r++) {
-            for (int i = region->runs[r].begin; i < region->runs[r].end; i++) {
-                int node[3] = {i, (int)(line % rows), (int)(line / rows)}, block[3];
-                bool is_shown = true;
-                for (int axis = 0; axis < 3; axis++) {
-                    const int from_box = 2 * (region->grid.first[axis] + node[axis]);
-                    node[axis] = from_box - grid->first[axis];
-                    block[axis] = (from_box * (1 + level) - blocks->first[axis]) / BLOCK;
-                    is_shown = is_shown && node[axis] >= fine->margin && node[axis] < grid->size[axis] - fine->margin &&
-                               block[axis] >= 0 && block[axis] < blocks->size[axis];
-                }
-                const int64_t offset = is_shown ? domain_offset(&fine->region, node[0], node[1], node[2]) : -1;
-                if (offset >= 0) {
-                    double *largest = &blocks->differences[block_index(blocks, block)][level];
-                    *largest = fmax(
-                        *largest, fabs(fine->values[offset] -
-                                       coarse->values[region->runs[r].offset + (uint64_t)(i - region->runs[r].begin)]));
-                }
+    for (run_cursor span = runs_of_domain(region); run_next(&span);) {
+        for (int i = span.begin; i < span.end; i++) {
+            int node[3] = {i, span.j, span.k}, block[3];
+            bool is_shown = true;
+            for (int axis = 0; axis < 3; axis++) {
+                const int from_box = 2 * (region->grid.first[axis] + node[axis]);
+                node[axis] = from_box - grid->first[axis];
+                block[axis] = (from_box * (1 + level) - blocks->first[axis]) / BLOCK;
+                is_shown = is_shown && node[axis] >= fine->margin && node[axis] < grid->size[axis] - fine->margin &&
+                           block[axis] >= 0 && block[axis] < blocks->size[axis];
+            }
+            const int64_t offset = is_shown ? domain_offset(&fine->region, node[0], node[1], node[2]) : -1;
+            if (offset >= 0) {
+                double *largest = &blocks->differences[block_index(blocks, block)][level];
+                *largest = fmax(*largest, fabs(fine->values[offset] - coarse->values[run_offset(&span, i)]));
             }
         }
     }

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "field/sample.h"
 #include "field/solution.h"
+#include "lattice/runs.h"
 #include "linalg/vector.h"
 
 typedef struct {
@@ -41,16 +42,14 @@ static bae_status measure_plane(void *shared, size_t index, int thread) {
     double *errors = work->scratch + (size_t)thread * (size_t)size[0];
     tally sum = {.min = INFINITY, .max = -INFINITY};
     for (int j = margin; j < size[1] - margin && !sum.exact_fails; j++) {
-        size_t line = lattice_line(&region->grid, j, k);
-        for (uint64_t r = region->line_runs[line]; r < region->line_runs[line + 1]; r++) {
-            const run *span = &region->runs[r];
-            int begin = span->begin > margin ? span->begin : margin;
-            int end = span->end < size[0] - margin ? span->end : size[0] - margin;
+        for (run_cursor span = runs_of_line(region, j, k); run_next(&span);) {
+            int begin = span.begin > margin ? span.begin : margin;
+            int end = span.end < size[0] - margin ? span.end : size[0] - margin;
             if (begin >= end) {
                 continue;
             }
             size_t count = (size_t)(end - begin);
-            const double *u = work->solution->values + span->offset + (begin - span->begin);
+            const double *u = work->solution->values + run_offset(&span, begin);
             double range[2];
             sum.overflows |= isnan(vector->extremes(count, u, range));
             sum.count += (double)count;

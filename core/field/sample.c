@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/memory.h"
+#include "lattice/runs.h"
 #include "linalg/vector.h"
 
 bool node_sampler_begin(node_sampler *sampler, const expr *tape, const lattice *grid, double time, int threads) {
@@ -47,7 +48,8 @@ typedef struct {
     double *largest; /* in each plane; NaN if a value is not finite */
 } node_work;
 
-static void sample_run(node_work *work, int thread, const run *span, int j, int k) {
+static void sample_run(node_work *work, int thread, const run_cursor *span) {
+    const int j = span->j, k = span->k;
     const int margin = work->margin, *size = work->region->grid.size;
     const int begin = span->begin > margin ? span->begin : margin;
     const int end = span->end < size[0] - margin ? span->end : size[0] - margin;
@@ -55,23 +57,20 @@ static void sample_run(node_work *work, int thread, const run *span, int j, int 
         memset(work->values + span->offset, 0, (size_t)(span->end - span->begin) * sizeof(double));
     }
     if (begin < end && j >= margin && j < size[1] - margin && k >= margin && k < size[2] - margin) {
-        expr_rows_evaluate(work->sampler.rows, thread, begin, end, j, k,
-                           work->values + span->offset + (begin - span->begin));
+        expr_rows_evaluate(work->sampler.rows, thread, begin, end, j, k, work->values + run_offset(span, begin));
     }
 }
 
 static bae_status sample_plane(void *shared, size_t k, int thread) {
     node_work *work = shared;
     const domain *region = work->region;
-    const uint64_t *line_runs = region->line_runs + lattice_line(&region->grid, 0, (int)k);
+    double *plane = work->values;
     size_t count = 0;
-    for (int j = 0; j < region->grid.size[1]; j++) {
-        for (uint64_t r = line_runs[j]; r < line_runs[j + 1]; r++) {
-            sample_run(work, thread, &region->runs[r], j, (int)k);
-            count += (size_t)(region->runs[r].end - region->runs[r].begin);
-        }
+    for (run_cursor span = runs_of_plane(region, (int)k); run_next(&span);) {
+        sample_run(work, thread, &span);
+        plane = count == 0 ? work->values + span.offset : plane;
+        count += (size_t)(span.end - span.begin);
     }
-    double *plane = work->values + (count > 0 ? region->runs[line_runs[0]].offset : 0);
     work->largest[k] = count > 0 ? vectors()->scale(count, work->factor, plane, plane) : 0;
     return BAE_OK;
 }

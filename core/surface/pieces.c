@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "lattice/runs.h"
 
 /* Union–find, in which a parent never comes after its child. */
 static uint32_t find_root(uint32_t *parents, uint32_t at) {
@@ -38,16 +39,15 @@ static void split_line(const finding *work, size_t line) {
     const domain *region = work->lookup->region;
     pieces *found = work->found;
     size_t next = work->lookup->line_first[line], last = work->lookup->line_first[line + 1];
-    for (const run *span = region->runs + region->line_runs[line]; span < region->runs + region->line_runs[line + 1];
-         span++) {
-        for (int begin = span->begin, end = 0; begin < span->end; begin = end) {
-            for (end = span->end; next < last && region->cuts[next].node[0] < end; next++) {
+    const size_t rows = (size_t)region->grid.size[1];
+    for (run_cursor span = runs_of_line(region, (int)(line % rows), (int)(line / rows)); run_next(&span);) {
+        for (int begin = span.begin, end = 0; begin < span.end; begin = end) {
+            for (end = span.end; next < last && region->cuts[next].node[0] < end; next++) {
                 found->of_cut[next] = (uint32_t)found->stretch_count;
                 end = region->cuts[next].direction == 0 ? region->cuts[next].node[0] + 1 : end;
             }
             work->parents[found->stretch_count] = (uint32_t)found->stretch_count;
-            found->stretches[found->stretch_count++] =
-                (stretch){span->offset + (uint64_t)(begin - span->begin), begin, end, 0};
+            found->stretches[found->stretch_count++] = (stretch){run_offset(&span, begin), begin, end, 0};
         }
     }
     work->line_first[line + 1] = (uint32_t)found->stretch_count;
