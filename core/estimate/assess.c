@@ -15,6 +15,25 @@
 enum { BLOCK = 8 };
 #define SAFETY 3.0
 
+/*
+ * The rest were set on the problems of the tests, over many N. Raising a factor or a fall makes the
+ * estimate safer and less sharp.
+ */
+/* How many times the roughness falls from 2h to h: below the first u is singular, and above the second smooth. */
+#define SINGULAR_FALL 2.2
+#define SMOOTH_FALL 3.5
+/* At a singularity the order is low, and the grids may agree by chance, so the roughness itself sets a floor. */
+#define SINGULAR_FACTOR 3.5
+#define SINGULAR_ROUGHNESS_SHARE 0.15
+/* Between the two, nothing better than first order is believed. */
+#define DOUBTFUL_FACTOR 1.5
+/* Where u is smooth, a low observed order is scatter, and raises the least factor by this much at most. */
+#define SMOOTH_SPREAD 1.5
+/* The least factors: 1/(2ᵖ − 1) with room to spare, or where the comparison has shorter time steps, above 4/3. */
+#define LEAST_AT_ORDER_4 0.3
+#define LEAST_AT_ORDER_2 0.7
+#define LEAST_WITH_FINER_TIME 2.0
+
 typedef struct {
     int first[3], size[3];
     double (*differences)[4]; /* h against 2h, 2h against 4h, and the roughness at h and at 2h */
@@ -89,12 +108,11 @@ static double weigh_block(const block_grid *blocks, const int at[3], double leas
         }
     }
     const double factor = around[1] > 2 * around[0] ? SAFETY / (around[1] / around[0] - 1) : SAFETY;
-    /* The bounds were set on the problems of the tests, over many N. */
-    if (around[3] > 0 && around[3] < 2.2 * around[2]) {
-        return fmax(3.5 * own[0], 0.15 * own[2]);
+    if (around[3] > 0 && around[3] < SINGULAR_FALL * around[2]) {
+        return fmax(SINGULAR_FACTOR * own[0], SINGULAR_ROUGHNESS_SHARE * own[2]);
     }
-    const bool is_smooth = around[3] == 0 || around[3] > 3.5 * around[2];
-    return (is_smooth ? fmin(fmax(factor, least), 1.5 * least) : fmax(factor, 1.5)) * own[0];
+    const bool is_smooth = around[3] == 0 || around[3] > SMOOTH_FALL * around[2];
+    return (is_smooth ? fmin(fmax(factor, least), SMOOTH_SPREAD * least) : fmax(factor, DOUBTFUL_FACTOR)) * own[0];
 }
 
 bae_status assess_error(const bae_problem *problem, bae_solution *fine, const bae_solution *middle,
@@ -115,9 +133,9 @@ bae_status assess_error(const bae_problem *problem, bae_solution *fine, const ba
     if (coarse) {
         compare(middle, coarse, 1, &blocks);
     }
-    const double least = !coarsens_time(&problem->choice)                        ? 2
-                         : fine->report.order == 4 && problem->choice.steps == 0 ? 0.3
-                                                                                 : 0.7;
+    const double least = !coarsens_time(&problem->choice)                        ? LEAST_WITH_FINER_TIME
+                         : fine->report.order == 4 && problem->choice.steps == 0 ? LEAST_AT_ORDER_4
+                                                                                 : LEAST_AT_ORDER_2;
     bae_report *report = &fine->report;
     /* What the solver's tolerance leaves is the same on all grids, and may not show in their differences. */
     report->error_estimate = report->residual * fmax(fabs(report->min), fabs(report->max));

@@ -8,6 +8,18 @@
 
 #define GIB 1073741824.0
 
+/* On the N that a refusal names, since the counts on that grid are themselves estimates. */
+#define SPARE 1.01
+
+/* A finer trace ahead of the real one counts thin parts better, and delays the answer. */
+enum {
+    COARSE_NODES = 1 << 20,          /* the most that it has */
+    LEAST_COARSE_NODES = 30000,      /* fewer would miss too much of the shape */
+    COARSENING = 4 * 4 * 4,          /* between those, the window's nodes for each of its own */
+    SMALL_WINDOW = 50000,            /* up to here, an estimate that fits needs no trace */
+    LARGE_WINDOW = 8 * COARSE_NODES, /* below this, the real trace is cheap enough to go first */
+};
+
 /* The same shape on a grid `ratio` times as fine. */
 static census census_scaled(const census *counts, double ratio) {
     census scaled = {.inside = counts->inside * pow(ratio, 3), .cuts = counts->cuts * ratio * ratio};
@@ -33,8 +45,7 @@ bae_status footprint_check(const census *counts, const settings *choice, size_t 
     int good = 0;
     for (int bad = choice->n; bad - good > 1;) {
         int middle = (good + bad) / 2;
-        /* A little to spare, since the counts on that grid are themselves estimates. */
-        census smaller = census_scaled(counts, 1.01 * (middle + 1) / (choice->n + 1));
+        census smaller = census_scaled(counts, SPARE * (middle + 1) / (choice->n + 1));
         *(fits(&smaller, choice, limit, call->threads) ? &good : &bad) = middle;
     }
     double needed = closure_for(choice->method)->bytes(counts, choice, call->threads);
@@ -102,9 +113,8 @@ static bae_status census_ahead(const shape *solid, const placement *place, doubl
 
 bae_status footprint_check_ahead(const shape *solid, const placement *place, const settings *choice, size_t limit,
                                  task *call) {
-    enum { COARSE_NODES = 1 << 20 };
     census counts = census_of_window(place);
-    if (counts.inside < 8 * COARSE_NODES || fits(&counts, choice, limit, call->threads)) {
+    if (counts.inside < LARGE_WINDOW || fits(&counts, choice, limit, call->threads)) {
         return BAE_OK;
     }
     TRY(census_ahead(solid, place, COARSE_NODES, call, &counts));
@@ -117,8 +127,9 @@ bae_status footprint_estimate(const shape *solid, const placement *place, const 
     census counts = census_of_window(place);
     const double nodes = counts.inside;
     counts.cuts = nodes;
-    if (nodes > 5e4 || !fits(&counts, choice, limit, call->threads)) {
-        TRY(census_ahead(solid, place, fmin(fmax(nodes / 64, 3e4), 1 << 20), call, &counts));
+    if (nodes > SMALL_WINDOW || !fits(&counts, choice, limit, call->threads)) {
+        TRY(census_ahead(solid, place, fmin(fmax(nodes / COARSENING, LEAST_COARSE_NODES), COARSE_NODES), call,
+                         &counts));
     }
     TRY(footprint_check(&counts, choice, limit, call));
     const closure_kind *kind = closure_for(choice->method);
