@@ -47,6 +47,9 @@ enum {
     /* Reading takes some 230 bytes for each. The finest grid that fits in memory cuts fewer edges than this. */
     LIMIT_MESH_TRIANGLES = 20000000,
 
+    /* Flat faces that stand for one curved surface finer than the grid: some 200 MB and a second. Twice that for all.
+     */
+    LIMIT_CURVED_FACES = 800000,
     /* Shapes are sought within 2^this of the origin, where the square of a coordinate is still finite. */
     LIMIT_WORLD_OCTAVES = 500,
     /* A bound is proved out to 2^this times the shape's size. No grid resolves two pieces that are farther apart. */

@@ -51,6 +51,35 @@ static bool allocate_for_bounds(expr_evaluator *evaluator, const tape *code) {
     return evaluator->ranges && evaluator->slopes && (!has_choice || (evaluator->narrowed && evaluator->stand_in));
 }
 
+static void allocate_pool(expr_evaluator *evaluator, size_t registers) {
+    evaluator->pool_size =
+        larger((smaller(registers, MOST_BLOCK_REGISTERS) + SPARE_REGISTERS) * BLOCK_REGISTER, registers * STRIP_SLACK);
+    evaluator->pool = ZEROED(double, evaluator->pool_size);
+}
+
+expr_evaluator *expr_evaluator_create_for_any(size_t longest) {
+    expr_evaluator *evaluator = ZEROED(expr_evaluator, 1);
+    if (!evaluator) {
+        return NULL;
+    }
+    evaluator->register_of = ALLOCATE(int, longest);
+    evaluator->scratch = ALLOCATE(int, longest);
+    evaluator->ranges = ALLOCATE(enclosure, longest);
+    allocate_pool(evaluator, longest);
+    if (!evaluator->register_of || !evaluator->scratch || !evaluator->ranges || !evaluator->pool) {
+        expr_evaluator_destroy(evaluator);
+        return NULL;
+    }
+    return evaluator;
+}
+
+void expr_evaluator_use(expr_evaluator *evaluator, const expr *formula) {
+    if (evaluator->tapes[0].steps != formula->code.steps) {
+        evaluator->tapes[0] = formula->code;
+        evaluator->has_registers = evaluator->has_ranges = false;
+    }
+}
+
 expr_evaluator *expr_evaluator_create(const expr *formula) {
     const tape *code = &formula->code;
     expr_evaluator *evaluator = ZEROED(expr_evaluator, 1);
@@ -64,10 +93,7 @@ expr_evaluator *expr_evaluator_create(const expr *formula) {
         (code->output_count > 1 || allocate_for_bounds(evaluator, code))) {
         /* A shortened tape never needs more registers than the whole. */
         tape_with_registers(evaluator);
-        size_t registers = (size_t)evaluator->register_count;
-        evaluator->pool_size = larger((smaller(registers, MOST_BLOCK_REGISTERS) + SPARE_REGISTERS) * BLOCK_REGISTER,
-                                      registers * STRIP_SLACK);
-        evaluator->pool = ZEROED(double, evaluator->pool_size);
+        allocate_pool(evaluator, (size_t)evaluator->register_count);
     }
     if (!evaluator->pool) {
         expr_evaluator_destroy(evaluator);

@@ -60,6 +60,9 @@ typedef struct expr_evaluator expr_evaluator;
 /* NULL when memory runs out. It borrows the tape. */
 expr_evaluator *expr_evaluator_create(const expr *formula);
 void expr_evaluator_destroy(expr_evaluator *evaluator);
+/* One evaluator for many tapes with one output and at most `longest` steps. It narrows nothing. */
+expr_evaluator *expr_evaluator_create_for_any(size_t longest);
+void expr_evaluator_use(expr_evaluator *evaluator, const expr *formula);
 
 typedef struct {
     size_t count; /* any */

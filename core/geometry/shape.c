@@ -97,3 +97,11 @@ bae_status shape_normals(const shape *solid, task *call, size_t count, const dou
     const shape *body = body_of(solid);
     return body->kind->normals(body, is_complement(solid), call, count, positions, h, normals);
 }
+
+bae_status shape_refuse_undefined(const double point[3], bae_error *error) {
+    return error_set(
+        error, BAE_NOT_FINITE, "geometry",
+        "The geometry is not a number at (%.6g, %.6g, %.6g), next to the domain. It must be defined on "
+        "both sides of the surface: guard roots, logarithms and quotients, as in sqrt(max(0, ...)) or x/max(r, 1e-30).",
+        point[0], point[1], point[2]);
+}

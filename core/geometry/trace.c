@@ -201,11 +201,7 @@ static bae_status check_defined(const tracing *work) {
     if (!first->has_undefined) {
         return BAE_OK;
     }
-    return error_set(
-        work->call->error, BAE_NOT_FINITE, "geometry",
-        "The geometry is not a number at (%.6g, %.6g, %.6g), next to the domain. It must be defined on "
-        "both sides of the surface: guard roots, logarithms and quotients, as in sqrt(max(0, ...)) or x/max(r, 1e-30).",
-        first->undefined[0], first->undefined[1], first->undefined[2]);
+    return shape_refuse_undefined(first->undefined, work->call->error);
 }
 
 static bae_status check_and_assemble(const tracing *work, search *hunt) {

@@ -107,9 +107,13 @@ bae_mesh *mesh_allocate(const mesh_header *header) {
     return mesh;
 }
 
-size_t mesh_block(const shape *solid, void **block) {
+const bae_mesh *mesh_of(const shape *solid) {
     const shape *body = solid && solid->body ? solid->body : solid;
-    *block = body && body->kind == &MESH_KIND ? ((const bae_mesh *)body)->header : NULL;
+    return body && body->kind == &MESH_KIND ? (const bae_mesh *)body : NULL;
+}
+
+size_t mesh_block(const shape *solid, void **block) {
+    *block = mesh_of(solid) ? mesh_of(solid)->header : NULL;
     return *block ? block_bytes(*block) : 0;
 }
 

@@ -74,6 +74,8 @@ static inline void mesh_corners(const bae_mesh *mesh, size_t triangle, mesh_poin
 
 /* With a copy of the header, and its arrays unset. NULL when memory runs out. */
 bae_mesh *mesh_allocate(const mesh_header *header);
+/* The mesh that a shape is, or that it surrounds. NULL for any other shape. */
+const bae_mesh *mesh_of(const shape *solid);
 /* The block of a mesh, or of the mesh that a complement surrounds. 0 bytes for any other shape. */
 size_t mesh_block(const shape *solid, void **block);
 /* Borrows the block, which must outlive the shape. BAE_STORAGE_FAILED if it is not one. */

@@ -1,0 +1,210 @@
+#include "cells/walk.h"
+
+#include <stdatomic.h>
+
+#include "base/error.h"
+#include "base/limits.h"
+
+static size_t tiles_along(const lattice *grid, int axis) {
+    return (size_t)(grid->size[axis] + TILE_SIDE_CELLS - 2) / TILE_SIDE_CELLS;
+}
+
+size_t tiles_count(const lattice *grid) {
+    return tiles_along(grid, 0) * tiles_along(grid, 1) * tiles_along(grid, 2);
+}
+
+cell_range tiles_range(const lattice *grid, size_t tile) {
+    cell_range cells;
+    for (int axis = 0; axis < 3; tile /= tiles_along(grid, axis++)) {
+        cells.begin[axis] = (int)(tile % tiles_along(grid, axis)) * TILE_SIDE_CELLS;
+        const int end = cells.begin[axis] + TILE_SIDE_CELLS;
+        cells.end[axis] = end < grid->size[axis] ? end : grid->size[axis] - 1;
+    }
+    return cells;
+}
+
+bool cell_range_child(const cell_range *cells, int child, cell_range *half) {
+    const int longest = cell_range_side(cells),
+              side = longest > 1 ? 1 << (31 - __builtin_clz((unsigned)longest - 1)) : 1;
+    bool has_cells = true;
+    for (int axis = 0; axis < 3; axis++) {
+        half->begin[axis] = cells->begin[axis] + (child >> axis & 1) * side;
+        half->end[axis] = half->begin[axis] + side < cells->end[axis] ? half->begin[axis] + side : cells->end[axis];
+        has_cells = has_cells && half->begin[axis] < half->end[axis];
+    }
+    return has_cells;
+}
+
+void cell_range_box(const cell_range *cells, double margin, double low[3], double high[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        low[axis] = cells->begin[axis] - margin;
+        high[axis] = cells->end[axis] + margin;
+    }
+}
+
+static mesh_point in_quanta(const bae_mesh *mesh, const lattice *grid, const double place[3]) {
+    mesh_point point;
+    for (int axis = 0; axis < 3; axis++) {
+        point.at[axis] = mesh_round(mesh->header, axis, lattice_coordinate(grid, axis, 0) + place[axis] * grid->h);
+    }
+    return point;
+}
+
+logic_ref mesh_answer(const bae_mesh *mesh, const lattice *grid, const double place[3]) {
+    return mesh_side_along(mesh, 0, in_quanta(mesh, grid, place)) == MESH_INSIDE ? LOGIC_TRUE : LOGIC_FALSE;
+}
+
+typedef struct {
+    walker *at;
+    bool has_failed;
+} gathering;
+
+static void gather_face(void *user, size_t triangle, const mesh_point corners[3]) {
+    (void)triangle;
+    gathering *work = user;
+    const mesh_header *header = work->at->whole->mesh->header;
+    const lattice *grid = &work->at->whole->pool->grid;
+    mesh_face face;
+    double edges[2][3];
+    for (int axis = 0; axis < 3; axis++) {
+        for (int v = 0; v < 3; v++) {
+            face.corners[v][axis] = (header->origin[axis] - lattice_coordinate(grid, axis, 0) +
+                                     (double)corners[v].at[axis] * header->quantum) /
+                                    grid->h;
+        }
+        edges[0][axis] = (double)(corners[1].at[axis] - corners[0].at[axis]);
+        edges[1][axis] = (double)(corners[2].at[axis] - corners[0].at[axis]);
+    }
+    double *normal = face.flat.normal;
+    triple_cross(edges[0], edges[1], normal);
+    const double twice_area = sqrt(triple_dot(normal, normal));
+    mesh_face *slot = twice_area > 0 ? LIST_EXTEND(&work->at->faces, 1) : NULL;
+    work->has_failed |= twice_area > 0 && !slot;
+    if (slot) {
+        normal[0] /= twice_area, normal[1] /= twice_area, normal[2] /= twice_area;
+        face.flat.offset = -triple_dot(normal, face.corners[0]);
+        *slot = face;
+    }
+}
+
+static bool gather_faces(walker *at, const cell_range *cells, locality *near) {
+    const walk *whole = at->whole;
+    double low[3], high[3];
+    cell_range_box(cells, whole->margin, low, high);
+    gathering work = {at, false};
+    at->faces.count = 0;
+    mesh_visit(whole->mesh, in_quanta(whole->mesh, &whole->pool->grid, low),
+               in_quanta(whole->mesh, &whole->pool->grid, high), gather_face, &work);
+    near->faces = TAKE(&at->cutter.stack, const mesh_face *, at->faces.count);
+    for (; near->faces && (size_t)near->face_count < at->faces.count; near->face_count++) {
+        near->faces[near->face_count] = &at->faces.items[near->face_count];
+    }
+    return near->faces && !work.has_failed;
+}
+
+static bool may_meet(const mesh_face *face, const double low[3], const double high[3]) {
+    double height = face->flat.offset, reach = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        const double a = face->corners[0][axis], b = face->corners[1][axis], c = face->corners[2][axis];
+        if ((a < low[axis] && b < low[axis] && c < low[axis]) || (a > high[axis] && b > high[axis] && c > high[axis])) {
+            return false;
+        }
+        height += face->flat.normal[axis] * (low[axis] + high[axis]) / 2;
+        reach += fabs(face->flat.normal[axis]) * (high[axis] - low[axis]) / 2;
+    }
+    return fabs(height) <= reach;
+}
+
+static int find_mesh_atom(const atom_pool *pool, const logic *labels) {
+    for (const logic_node *node = labels->nodes; node < labels->nodes + labels->count; node++) {
+        if (logic_is_atom(node) && pool->atoms.items[node->yes].kind == ATOM_MESH) {
+            return node->yes;
+        }
+    }
+    return -1;
+}
+
+static bool narrow(walker *at, const locality *outer, const cell_range *cells, locality *inner) {
+    const walk *whole = at->whole;
+    double low[3], high[3];
+    cell_range_box(cells, whole->margin, low, high);
+    *inner = (locality){.rest = outer->rest};
+    if (outer->rest.root < 0) {
+        return true;
+    }
+    known_atom known = {whole->mesh ? find_mesh_atom(whole->pool, &outer->rest) : -1, LOGIC_OPEN};
+    if (known.atom >= 0) {
+        inner->faces = TAKE(&at->cutter.stack, const mesh_face *, outer->face_count);
+        if (!inner->faces) {
+            return false;
+        }
+        for (int f = 0; f < outer->face_count; f++) {
+            inner->faces[inner->face_count] = outer->faces[f];
+            inner->face_count += may_meet(outer->faces[f], low, high);
+        }
+        const double middle[3] = {(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, (low[2] + high[2]) / 2};
+        known.answer = inner->face_count > 0 ? LOGIC_OPEN : mesh_answer(whole->mesh, &whole->pool->grid, middle);
+    }
+    return logic_on_box(&at->cutter, &outer->rest, known, low, high, &inner->rest);
+}
+
+typedef struct {
+    const walk *whole;
+    task *call;
+    walker *walkers[LIMIT_THREADS];
+    atomic_bool is_cancelled;
+} walking;
+
+/* A tile of fine curved surfaces can take a second. Thread 0 is the caller's, so it may poll, and tells the others. */
+static bae_status poll_within_tile(walking *work, int thread) {
+    if (thread == 0 && task_progress(work->call, 0) != BAE_OK) {
+        atomic_store(&work->is_cancelled, true);
+    }
+    return atomic_load(&work->is_cancelled) ? BAE_CANCELLED : BAE_OK;
+}
+
+static bae_status walk_range(walking *work, walker *at, const cell_range *cells, const locality *outer) {
+    const arena_mark mark = at->cutter.stack.top;
+    locality near;
+    bool descend = false;
+    TRY(narrow(at, outer, cells, &near) ? work->whole->visit(at, cells, &near, &descend) : BAE_OUT_OF_MEMORY);
+    descend = descend && cell_range_side(cells) > 1;
+    for (int child = 0; descend && child < CORNERS; child++) {
+        cell_range half;
+        TRY(cell_range_child(cells, child, &half) ? walk_range(work, at, &half, &near) : BAE_OK);
+    }
+    at->cutter.stack.top = mark;
+    return descend && cell_range_side(cells) > TILE_SIDE_CELLS / 4 ? poll_within_tile(work, at->thread) : BAE_OK;
+}
+
+static bae_status walk_tile(void *shared, size_t tile, int thread) {
+    walking *work = shared;
+    const walk *whole = work->whole;
+    walker *at = work->walkers[thread];
+    if (!at) {
+        at = work->walkers[thread] = ZEROED(walker, 1);
+        if (!at || !divider_begin(&at->cutter, whole->pool)) {
+            return BAE_OUT_OF_MEMORY;
+        }
+        at->whole = whole;
+        at->thread = thread;
+    }
+    at->tile = tile;
+    at->cutter.stack.top = (arena_mark){0};
+    const cell_range cells = tiles_range(&whole->pool->grid, tile);
+    locality all = {.rest = whole->labels};
+    return !whole->mesh || gather_faces(at, &cells, &all) ? walk_range(work, at, &cells, &all) : BAE_OUT_OF_MEMORY;
+}
+
+bae_status walk_cells(const walk *whole, task *call, double until) {
+    walking work = {.whole = whole, .call = call};
+    const bae_status status = task_for_until(call, until, tiles_count(&whole->pool->grid), walk_tile, &work);
+    for (int thread = 0; thread < call->threads; thread++) {
+        if (work.walkers[thread]) {
+            divider_release(&work.walkers[thread]->cutter);
+            memory_free(work.walkers[thread]->faces.items);
+            memory_free(work.walkers[thread]);
+        }
+    }
+    return status;
+}
