@@ -1,11 +1,12 @@
 find_package(OpenMP REQUIRED COMPONENTS C)
 pkg_check_modules(NUMERICS REQUIRED IMPORTED_TARGET fftw3 fftw3f lapacke sleef)
+find_library(CHOLMOD cholmod REQUIRED)
 
 add_library(bae_core_options INTERFACE)
 target_include_directories(bae_core_options INTERFACE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(bae_core_options INTERFACE -fno-math-errno -fno-trapping-math -fno-semantic-interposition)
 target_compile_definitions(bae_core_options INTERFACE BAE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(bae_core_options INTERFACE PkgConfig::NUMERICS OpenMP::OpenMP_C Threads::Threads m)
+target_link_libraries(bae_core_options INTERFACE PkgConfig::NUMERICS ${CHOLMOD} OpenMP::OpenMP_C Threads::Threads m)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(libbae STATIC ${sources})

@@ -80,14 +80,17 @@ bae_status task_progress(task *call, double part) {
     return call->cancelled ? BAE_CANCELLED : BAE_OK;
 }
 
+bool task_has_warned(const task *call, const char *code) {
+    bool has = false;
+    for (size_t at = 0; at < call->notes.warning_count; at++) {
+        has |= strcmp(call->notes.warnings[at].code, code) == 0;
+    }
+    return has;
+}
+
 void task_warn(task *call, const char *code, const char *format, ...) {
     task_notes *notes = &call->notes;
-    for (size_t at = 0; at < notes->warning_count; at++) {
-        if (strcmp(notes->warnings[at].code, code) == 0) {
-            return;
-        }
-    }
-    if (notes->warning_count == NOTES_CAPACITY) {
+    if (task_has_warned(call, code) || notes->warning_count == NOTES_CAPACITY) {
         return;
     }
     notes->warnings[notes->warning_count].code = code;

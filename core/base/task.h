@@ -44,6 +44,8 @@ bae_status task_progress(task *call, double part);
 /* Only the first warning of each code is kept. `code` must be a static string. On the calling thread only. */
 __attribute__((format(printf, 3, 4))) void task_warn(task *call, const char *code, const char *format, ...);
 
+bool task_has_warned(const task *call, const char *code);
+
 /* `thread` is below task.threads, and no two bodies run with the same one at once. A body must not use the task. */
 typedef bae_status (*task_body)(void *shared, size_t index, int thread);
 

@@ -66,29 +66,26 @@ static bae_status apply_conditions(sampled u, const crossing_list *list, const d
     return status;
 }
 
-/* A part's data are its own g; else, for a Dirichlet part, the problem's; else what `exact` gives; else 0. */
 static bae_status sample_part(const execution *job, size_t part) {
     const bae_problem *problem = job->base.problem;
     const partition *split = &job->scheme->split;
-    const boundary_part *given = problem_part(problem, part);
     const crossing_list list = partition_crossings(split, &job->scheme->skin, part, job->base.time);
     const size_t first = split->first[part];
     double *values = job->share_data + first;
     part_field field = problem_part_field(part, BAE_PART_G);
-    sampled g = {given->terms[BAE_PART_G].tape, field.text, "g"};
-    g = !g.tape && given->condition == BAE_DIRICHLET ? (sampled){problem->dirichlet.tape, "g", "g"} : g;
-    if (list.count == 0 || is_zero(g.tape ? g.tape : problem->exact.tape)) {
+    const part_data data = problem_part_data(problem, part, &field);
+    const sampled g = data.what;
+    if (list.count == 0 || is_zero(g.tape)) {
         memset(values, 0, list.count * sizeof *values);
-    } else if (g.tape) {
+    } else if (!data.is_exact) {
+        TRY(resolution_check_flux_data(job, part));
         TRY(sample_crossings(g.tape, 1, &list, job->base.call, values));
         for (size_t at = 0; split->shares && at < list.count; at++) {
             values[at] *= split->shares[first + at].gain;
         }
     } else {
-        g = (sampled){problem->exact.tape, "exact",
-                      given->condition == BAE_DIRICHLET ? "exact" : "g, as derived from exact,"};
-        TRY(apply_conditions(g, &list, given->condition == BAE_DIRICHLET ? NULL : &split->shares[first].robin,
-                             sizeof(share), job->base.call, values));
+        TRY(apply_conditions(g, &list, data.is_derived ? &split->shares[first].robin : NULL, sizeof(share),
+                             job->base.call, values));
     }
     for (size_t at = 0; at < list.count; at++) {
         if (!isfinite(values[at]) && partition_share(split, first + at).is_owner) {

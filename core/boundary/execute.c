@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "boundary/defect.h"
 #include "boundary/execution.h"
+#include "closure/iteration.h"
 #include "linalg/vector.h"
 
 bae_status execution_begin(const closure *self, const bae_problem *problem, task *call, closure_run **made) {
@@ -19,7 +20,7 @@ bae_status execution_begin(const closure *self, const bae_problem *problem, task
     job->share_data =
         scheme->split.shares ? ALLOCATE(double, scheme->split.first[scheme->split.part_count]) : job->cut_data;
     job->load_totals = ALLOCATE(double, scheme->rule.parts.count);
-    TRY(refinement_begin(&job->state, scheme, problem, call));
+    TRY(refinement_begin(&job->state, scheme, &job->base));
     job->base.u = job->state.u;
     return job->cut_data && job->share_data && job->load_totals ? BAE_OK : BAE_OUT_OF_MEMORY;
 }
@@ -33,7 +34,7 @@ void execution_end(closure_run *base) {
     memory_free(job->load_totals);
     memory_free(job->outflow);
     memory_free(job->q_start);
-    memory_free(base->history);
+    iteration_forget(base);
     memory_free(job);
 }
 

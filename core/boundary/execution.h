@@ -43,11 +43,13 @@ bae_status data_sample_conditions(execution *job);
 /* floating.c: pieces with only Neumann data at σ = 0, where u has a free constant. */
 bae_status floating_border(boundary_scheme *scheme, task *call);
 bae_status floating_check_balance(const execution *job);
-/* Makes ∫u = 0 over each, and restores the balance of other pieces that have no Dirichlet part. */
+/* Makes ∫u = 0 over each. */
 bae_status floating_fix_constants(execution *job);
 
 /* resolution.c */
-void resolution_check_shape(const boundary_scheme *scheme, task *call);
+bae_status resolution_check_parts(const boundary_scheme *scheme, task *call);
+/* For a part whose own g is not 0: hands the solve over if the total of that would only be sampled. */
+bae_status resolution_check_flux_data(const execution *job, size_t part);
 void resolution_check_layer(const execution *job);
 
 /* exterior.c */

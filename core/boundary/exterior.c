@@ -10,6 +10,7 @@
 #include "base/memory.h"
 #include "boundary/defect.h"
 #include "boundary/execution.h"
+#include "closure/far_field.h"
 #include "closure/summations.h"
 #include "lattice/runs.h"
 #include "linalg/vector.h"
@@ -45,26 +46,6 @@ void exterior_clip_to_box(const boundary_scheme *scheme, double *values) {
     }
 }
 
-/* `scratch` is a volume vector. */
-static bae_status check_far_field(const execution *job, double largest, double *scratch) {
-    const boundary_scheme *scheme = job->scheme;
-    expr *leftover = NULL;
-    TRY(expr_apply_operator(job->base.problem->far_field.tape, scheme->choice.sigma, "far_field", &leftover,
-                            job->base.call->error));
-    double worst = 0, length = scheme->place.h * lattice_longest_side(&scheme->region.grid);
-    bae_status status = sample_nodes((sampled){leftover, "far_field", "The Laplacian of far_field"},
-                                     &(node_list){&scheme->region, 0, 0}, 1, job->base.call, scratch, &worst);
-    expr_release(leftover);
-    if (status == BAE_OK && worst > 1e-6 * largest * (scheme->choice.sigma + 1 / (length * length))) {
-        return error_set(
-            job->base.call->error, BAE_INVALID_JOB, "far_field",
-            "far_field must solve −Δu + σu = 0 with σ = %g, but leaves as much as %.3g in the box.%s",
-            scheme->choice.sigma, worst,
-            scheme->choice.sigma > 0 ? " With σ > 0 a constant or linear field does not; exp(sqrt(σ)*z) does." : "");
-    }
-    return status;
-}
-
 bae_status exterior_sample_far_field(execution *job) {
     const boundary_scheme *scheme = job->scheme;
     if (!scheme->choice.exterior || !job->base.problem->far_field.tape) {
@@ -74,10 +55,7 @@ bae_status exterior_sample_far_field(execution *job) {
     if (!job->far) {
         return BAE_OUT_OF_MEMORY;
     }
-    double largest = 0;
-    TRY(sample_nodes((sampled){job->base.problem->far_field.tape, "far_field", "far_field"},
-                     &(node_list){&scheme->region, 0, 0}, 1, job->base.call, job->far, &largest));
-    return check_far_field(job, largest, job->state.u);
+    return far_field_sample(job->base.problem, &scheme->region, job->base.call, job->far, job->state.u);
 }
 
 /* The three arrays are over the collar, the nodes and the targets. */

@@ -7,7 +7,6 @@
 #include "base/memory.h"
 #include "boundary/defect.h"
 #include "boundary/execution.h"
-#include "boundary/line.h"
 
 /* Of a sphere with the piece's area, in steps. */
 static double radius_of(const piece_size *size) {
@@ -185,82 +184,21 @@ bae_status floating_check_balance(const execution *job) {
     return status;
 }
 
-/* Only while the mean is held more loosely than the modes that the piece's size allows, some ten times 1/R². */
-static bool may_leak(const boundary_scheme *scheme) {
-    return scheme->split.robin && scheme->skin.has_edges &&
-           scheme->s * pow(lattice_longest_side(&scheme->region.grid), 2) < 40;
-}
-
-/* What sets a piece's mean: its hold, and the imbalance ∫(load − s u) + ∮(g − robin·u) with the size of its terms. */
-typedef struct {
-    double hold, imbalance, scale;
-} budget;
-
-static void draw_up_budgets(const execution *job, const double *integrals, budget *budgets) {
-    const boundary_scheme *scheme = job->scheme;
-    for (size_t piece = 0; piece < scheme->rule.parts.count; piece++) {
-        double inside = job->load_totals[piece] - scheme->s * integrals[piece];
-        budgets[piece] = (budget){scheme->s * scheme->rule.sizes[piece].volume, inside, fabs(inside)};
-    }
-    budgets[0].hold = scheme->choice.exterior ? INFINITY : budgets[0].hold;
-    for (size_t at = 0; at < scheme->region.cut_count; at++) {
-        budget *own = &budgets[scheme->rule.parts.of_cut[at]];
-        const double robin = scheme->split.robin[at], area = scheme->skin.areas[at];
-        double u = 0;
-        if (robin > 0) {
-            line_extrapolate(&scheme->region, at, 3, job->state.u, &u);
-        }
-        own->hold += robin > 1 ? INFINITY : robin * area;
-        own->imbalance += area * (job->cut_data[at] - robin * u);
-        own->scale += fabs(area * (job->cut_data[at] - robin * u));
-    }
-}
-
-/*
- * Where flux turns round a re-entrant edge u is singular, and the closure gains or loses some of it. With no Dirichlet
- * part to absorb that, it all shows in the mean of u, which the exact balance gives far better.
- */
-static double shift_to_balance(const execution *job, size_t piece, const budget *own) {
-    const piece_size *size = &job->scheme->rule.sizes[piece];
-    if (isinf(own->hold) || !(fabs(own->imbalance) > 2 * quadrature_doubt(size) * own->scale)) {
-        return 0;
-    }
-    const double shift = own->imbalance / own->hold;
-    task_warn(
-        job->base.call, "flux-imbalance",
-        "The grid gains or loses %.2g%% of the flux, as it does at re-entrant edges of thin parts. u was shifted by "
-        "%.3g to restore the balance, but its gradient may be off by as much. Raise N.",
-        200 * fabs(own->imbalance) / own->scale, shift);
-    return shift;
-}
-
-static bae_status shift_pieces(const execution *job, double *shifts, budget *budgets) {
-    const boundary_scheme *scheme = job->scheme;
-    const pieces *parts = &scheme->rule.parts;
-    TRY(quadrature_integrate(&scheme->rule, job->base.call, job->state.u, shifts));
-    draw_up_budgets(job, shifts, budgets);
-    for (size_t piece = 0; piece < parts->count; piece++) {
-        shifts[piece] = scheme->is_floating[piece] ? -shifts[piece] / scheme->rule.sizes[piece].volume
-                        : may_leak(scheme)         ? shift_to_balance(job, piece, &budgets[piece])
-                                                   : 0;
-    }
-    for (const stretch *span = parts->stretches; span < parts->stretches + parts->stretch_count; span++) {
-        for (int i = 0; shifts[span->piece] != 0 && i < span->end - span->begin; i++) {
-            job->state.u[span->offset + (uint64_t)i] += shifts[span->piece];
-        }
-    }
-    return BAE_OK;
-}
-
 bae_status floating_fix_constants(execution *job) {
     const boundary_scheme *scheme = job->scheme;
-    if (scheme->system.edge.pieces == 0 && !may_leak(scheme)) {
+    const pieces *parts = &scheme->rule.parts;
+    if (scheme->system.edge.pieces == 0) {
         return BAE_OK;
     }
-    double *shifts = ALLOCATE(double, scheme->rule.parts.count);
-    budget *budgets = ZEROED(budget, scheme->rule.parts.count);
-    bae_status status = shifts && budgets ? shift_pieces(job, shifts, budgets) : BAE_OUT_OF_MEMORY;
-    memory_free(shifts);
-    memory_free(budgets);
+    double *totals = ALLOCATE(double, parts->count);
+    const bae_status status =
+        totals ? quadrature_integrate(&scheme->rule, job->base.call, job->state.u, totals) : BAE_OUT_OF_MEMORY;
+    for (const stretch *span = parts->stretches; status == BAE_OK && span < parts->stretches + parts->stretch_count;
+         span++) {
+        for (int i = 0; scheme->is_floating[span->piece] && i < span->end - span->begin; i++) {
+            job->state.u[span->offset + (uint64_t)i] -= totals[span->piece] / scheme->rule.sizes[span->piece].volume;
+        }
+    }
+    memory_free(totals);
     return status;
 }

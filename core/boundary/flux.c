@@ -1,8 +1,9 @@
 /*
  * Fluxes. Where a condition gives ∂u/∂n, it is integrated. Where u is given, a local fit estimates it, which is poor
  * near a singularity. But the lattice conserves flux exactly, so the total through each closed surface is known far
- * better: the flux across its cut edges, plus ∫(σu − f) between those edges' midpoints and the surface. What the
- * estimates miss of that total is shared among them.
+ * better: the flux across its cut edges, plus ∫(σu − f) between those edges' midpoints and the surface. One part can
+ * take its flux from that total. If several would have to share it, or the closure may leak, what the estimates miss of
+ * it is a test of the solution.
  */
 #include <string.h>
 
@@ -14,15 +15,24 @@
 #include "boundary/line.h"
 #include "field/local.h"
 #include "lattice/difference.h"
+#include "linalg/vector.h"
 
 /* Past σh² = 1, σu − f is a boundary layer that the grid does not resolve, or the difference of two huge numbers. */
 static bool can_balance(const boundary_scheme *scheme) {
     return scheme->choice.sigma * scheme->place.h * scheme->place.h <= 1 && scheme->s < 1e4;
 }
 
+/* Of Σ|flux|, which counts what comes in and what goes out. */
+#define MOST_LEAK 1e-3
+
+/* Where flux turns round a re-entrant edge u is singular, and the closure gains or loses some of it. */
+static bool may_leak(const boundary_scheme *scheme) {
+    return scheme->has_inner_edges && scheme->split.robin;
+}
+
 /* Then one surface integral is the whole balance. */
 static bool is_one_total(const boundary_scheme *scheme) {
-    return scheme->split.part_count == 1 && !scheme->choice.exterior && can_balance(scheme);
+    return scheme->split.part_count == 1 && !scheme->choice.exterior && can_balance(scheme) && !may_leak(scheme);
 }
 
 /* Adds factor · values, as a term of Δu, to the balance. */
@@ -87,8 +97,10 @@ static bool is_stiff(share own) {
 }
 
 typedef struct {
-    double missing, weight;
-    size_t stiff_part, stiff_parts;
+    double missing, weight, traffic, area;
+    /* The parts that may take what is missing: the stiff ones, or if there are none the Robin ones. */
+    bool is_stiff;
+    size_t last_taker, takers;
 } shell;
 
 typedef struct {
@@ -102,7 +114,7 @@ typedef struct {
 
 /* The only stiff part of a shell needs no estimate: it takes all that is missing. */
 static bool needs_estimate(const measuring *work, size_t cut_index) {
-    return !work->job->outflow || work->shells[work->shell_of[cut_index]].stiff_parts > 1;
+    return !work->job->outflow || work->shells[work->shell_of[cut_index]].takers > 1 || may_leak(work->job->scheme);
 }
 
 enum { STEP = 128 };
@@ -137,13 +149,30 @@ static double weight_of(const measuring *work, size_t at) {
     const size_t cut_index = partition_cut(&scheme->split, at);
     const share own = partition_share(&scheme->split, at);
     const double area = fabs(own.fraction * scheme->skin.areas[cut_index]);
-    if (work->shells[work->shell_of[cut_index]].stiff_parts == 0) {
+    if (!work->shells[work->shell_of[cut_index]].is_stiff) {
         return area * own.robin;
     }
     return is_stiff(own) ? fabs(work->fluxes[at]) + 1e-200 * area : 0;
 }
 
-static void balance_shells(const measuring *work) {
+static bae_status judge_shell(const execution *job, const shell *own, double largest) {
+    const boundary_scheme *scheme = job->scheme;
+    /* The solver's tolerance leaves about this much where nothing flows. */
+    const double noise = 100 * job->state.tolerance * largest * own->area, leak = fabs(own->missing) / own->traffic;
+    if (!(may_leak(scheme) || own->takers > 1) || fabs(own->missing) <= noise || !(leak > MOST_LEAK)) {
+        return BAE_OK;
+    }
+    if (may_leak(scheme) && !scheme->may_hand_over) {
+        task_warn(
+            job->base.call, "flux-imbalance",
+            "The grid gains or loses %.2g%% of the flux, as this method does at re-entrant edges, and u may be off "
+            "by as much. Leave method and order out, or raise N.",
+            100 * fmin(2 * leak, 1));
+    }
+    return scheme->may_hand_over ? BAE_UNDER_RESOLVED : BAE_OK;
+}
+
+static bae_status balance_shells(const measuring *work, size_t count) {
     const execution *job = work->job;
     const partition *split = &job->scheme->split;
     add_laplacian_term(job, job->scheme->s, job->state.u);
@@ -155,10 +184,28 @@ static void balance_shells(const measuring *work) {
         shell *own = &work->shells[work->shell_of[partition_cut(split, at)]];
         own->missing -= work->fluxes[at];
         own->weight += weight_of(work, at);
+        own->traffic += fabs(work->fluxes[at]);
+        own->area += fabs(partition_share(split, at).fraction * job->scheme->skin.areas[partition_cut(split, at)]);
+    }
+    const double largest = vector_largest(job->scheme->region.node_count, job->state.u);
+    for (size_t at = 0; at < count; at++) {
+        TRY(judge_shell(job, &work->shells[at], largest));
     }
     for (size_t at = 0; at < split->first[split->part_count]; at++) {
         const shell *own = &work->shells[work->shell_of[partition_cut(split, at)]];
-        work->fluxes[at] += own->weight > 0 ? own->missing * (weight_of(work, at) / own->weight) : 0;
+        const bool takes = own->weight > 0 && (own->takers == 1 || !job->scheme->may_hand_over);
+        work->fluxes[at] += takes ? own->missing * (weight_of(work, at) / own->weight) : 0;
+    }
+    return BAE_OK;
+}
+
+static void count_taker(shell *own, share given, size_t part) {
+    if (is_stiff(given) && !own->is_stiff) {
+        *own = (shell){.is_stiff = true};
+    }
+    if (given.robin > 0 && is_stiff(given) == own->is_stiff && (own->takers == 0 || own->last_taker != part)) {
+        own->last_taker = part;
+        own->takers++;
     }
 }
 
@@ -173,17 +220,11 @@ static bae_status measure_shares(measuring *work, bae_part *parts) {
     }
     for (size_t part = 0; part < split->part_count; part++) {
         for (size_t at = split->first[part]; at < split->first[part + 1]; at++) {
-            shell *own = &work->shells[work->shell_of[partition_cut(split, at)]];
-            if (is_stiff(partition_share(split, at)) && (own->stiff_parts == 0 || own->stiff_part != part)) {
-                own->stiff_part = part;
-                own->stiff_parts++;
-            }
+            count_taker(&work->shells[work->shell_of[partition_cut(split, at)]], partition_share(split, at), part);
         }
     }
     TRY(task_for(job->base.call, (split->first[split->part_count] + STEP - 1) / STEP, estimate_shares, work));
-    if (job->outflow) {
-        balance_shells(work);
-    }
+    TRY(job->outflow ? balance_shells(work, count) : BAE_OK);
     for (size_t part = 0; part < split->part_count; part++) {
         for (size_t at = split->first[part]; at < split->first[part + 1]; at++) {
             parts[part].flux += job->scheme->place.h * work->fluxes[at];

@@ -52,15 +52,8 @@ static void put_point(claiming *work, size_t slot, double point[3], const double
 }
 
 static bae_status refuse_where(const claiming *work, size_t part, size_t slot) {
-    part_field field = problem_part_field(part, BAE_PART_WHERE);
-    double point[3] = {work->position[0][slot], work->position[1][slot], work->position[2][slot]};
-    if (!isfinite(work->holds[slot])) {
-        return sample_refuse((sampled){NULL, field.text, "where"}, work->holds[slot], "boundary point", point,
-                             work->call->error);
-    }
-    return error_set(work->call->error, BAE_INVALID_JOB, field.text,
-                     "where must be a condition, such as \"z > 0\", but is the number %g at (%.6g, %.6g, %.6g).",
-                     work->holds[slot], point[0], point[1], point[2]);
+    const double point[3] = {work->position[0][slot], work->position[1][slot], work->position[2][slot]};
+    return problem_refuse_where(part, work->holds[slot], point, work->call->error);
 }
 
 /* The parts of the batch's points. Off the crossings, a `where` with no clear answer does not hold. */
@@ -131,7 +124,7 @@ static size_t add_neighbours(const claiming *work, claim *own) {
             is_new = is_new && own[other].part != around[at % 2];
         }
         if (is_new) {
-            own[count++] = (claim){own->cut, around[at % 2], false, 0};
+            own[count++] = (claim){own->cut, around[at % 2], false, true, 0};
         }
     }
     return count;
@@ -174,8 +167,9 @@ static bae_status list_claims(claiming *work, claim **claims, size_t *count) {
             return BAE_OUT_OF_MEMORY;
         }
         claim *own = *claims + *count;
-        *own = (claim){(uint32_t)at, work->owners[at], true, 1};
+        *own = (claim){(uint32_t)at, work->owners[at], true, false, 1};
         size_t claimants = add_neighbours(work, own);
+        own->is_at_border = claimants > 1;
         TRY(claimants > 1 ? divide_area(work, own, claimants) : BAE_OK);
         for (size_t other = 0; other < claimants; other++) {
             (*claims)[*count] = own[other];

@@ -8,7 +8,7 @@
 typedef struct {
     uint32_t cut;
     uint16_t part;
-    bool is_owner;
+    bool is_owner, is_at_border; /* the second: some other part is near, on the same face */
     double fraction;
 } claim;
 

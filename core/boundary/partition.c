@@ -27,7 +27,8 @@ static bae_status sort_claims(const claim *claims, size_t count, partition *spli
     for (size_t at = 0; at < count; at++) {
         size_t place = split->first[claims[at].part + 1]++;
         split->cuts[place] = claims[at].cut;
-        split->shares[place] = (share){claims[at].fraction, claims[at].is_owner, INFINITY, 1, claims[at].is_owner};
+        split->shares[place] = (share){claims[at].fraction, claims[at].is_owner,    INFINITY, 1,
+                                       claims[at].is_owner, claims[at].is_at_border};
     }
     return BAE_OK;
 }
@@ -36,14 +37,7 @@ static bae_status refuse_condition(const crossing_list *list, size_t at, size_t 
                                    bae_error *error) {
     double point[3];
     crossing_position(list, at, point);
-    bae_part_term term = isfinite(alpha) && !isfinite(beta) ? BAE_PART_BETA : BAE_PART_ALPHA;
-    part_field field = problem_part_field(part, term);
-    if (!isfinite(alpha) || !isfinite(beta)) {
-        return sample_refuse((sampled){NULL, field.text, term == BAE_PART_BETA ? "beta" : "alpha"},
-                             term == BAE_PART_BETA ? beta : alpha, "boundary point", point, error);
-    }
-    return error_set(error, BAE_INVALID_JOB, field.text, "alpha is %g and beta is %g at (%.6g, %.6g, %.6g). %s", alpha,
-                     beta, point[0], point[1], point[2], problem_judge_robin(alpha, beta));
+    return problem_refuse_robin(part, alpha, beta, point, error);
 }
 
 /* A share that is not its cut's owner lies a little outside its part. If the condition fails there, it is dropped. */
@@ -115,22 +109,6 @@ static bae_status mix_conditions(size_t cut_count, partition *split) {
     return BAE_OK;
 }
 
-static void warn_of_empty_parts(const bae_problem *problem, const partition *split, task *call) {
-    for (size_t part = 0, empty = 0; part < problem->part_count; part++) {
-        if (split->first[part + 1] > split->first[part] || empty++ > 0) {
-            continue;
-        }
-        size_t others = 0;
-        for (size_t later = part + 1; later < problem->part_count; later++) {
-            others += split->first[later + 1] == split->first[later];
-        }
-        task_warn(call, "unmatched-part",
-                  "boundaries[%zu]%s matches no point of the surface, so its condition is not applied. A point belongs "
-                  "to the first part whose where holds. Check where, or raise N if the part is small.",
-                  part, others > 0 ? ", like some after it," : "");
-    }
-}
-
 bae_status partition_build(const bae_problem *problem, const surface *skin, task *call, partition *split) {
     *split = (partition){.part_count = problem_part_count(problem)};
     split->first = ZEROED(size_t, split->part_count + 2);
@@ -150,7 +128,7 @@ bae_status partition_build(const bae_problem *problem, const surface *skin, task
     for (size_t part = 0; part < split->part_count; part++) {
         TRY(set_condition(problem_part(problem, part), part, skin, call, split));
     }
-    warn_of_empty_parts(problem, split, call);
+    problem_warn_of_empty_parts(problem, split->first, call);
     return mix_conditions(skin->region->cut_count, split);
 }
 

@@ -17,7 +17,7 @@ typedef struct {
     double fraction;  /* of the cut's area */
     double influence; /* on the cut's condition. Dirichlet data do not mix, so next to them the owner has it all. */
     double robin, gain;
-    bool is_owner;
+    bool is_owner, is_at_border;
 } share;
 
 typedef struct {
@@ -37,7 +37,7 @@ static inline size_t partition_cut(const partition *split, size_t at) {
 }
 
 static inline share partition_share(const partition *split, size_t at) {
-    return split->shares ? split->shares[at] : (share){1, 1, INFINITY, 1, true};
+    return split->shares ? split->shares[at] : (share){1, 1, INFINITY, 1, true, false};
 }
 
 /* The crossings of a part's shares. */

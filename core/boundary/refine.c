@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "base/error.h"
-#include "base/limits.h"
 #include "base/memory.h"
 #include "boundary/cost.h"
+#include "closure/iteration.h"
 #include "linalg/vector.h"
 
 /* The error of G in single precision, relative to the largest value, and the gain that a cycle can then be asked for.
@@ -23,12 +23,15 @@ static double workspace_bytes(const summation *sum, const task *call) {
     return sum ? (double)(sum->shared_bytes + (size_t)call->threads * sum->thread_bytes) : 0;
 }
 
-bae_status refinement_begin(refinement *state, const boundary_scheme *scheme, const bae_problem *problem, task *call) {
+bae_status refinement_begin(refinement *state, const boundary_scheme *scheme, closure_run *job) {
+    const bae_problem *problem = job->problem;
+    task *call = job->call;
     const boundary_system *system = &scheme->system;
     size_t n = system->unknowns.count;
     bool single = scheme->sum->has_single && scheme->choice.precondition && !method_is_papers(scheme->choice.method);
     *state = (refinement){
         .scheme = scheme,
+        .job = job,
         .call = call,
         .tolerance = problem->tolerance,
         .max_iterations = problem_max_iterations(problem),
@@ -56,17 +59,12 @@ bae_status refinement_begin(refinement *state, const boundary_scheme *scheme, co
 }
 
 void refinement_release(refinement *state) {
-    void *blocks[] = {state->load,       state->data,    state->u,        state->q,    state->history,
-                      state->at_targets, state->product, state->r,        state->step, state->sources,
-                      state->scratch,    state->means,   state->workspace};
+    void *blocks[] = {state->load, state->data, state->u,       state->q,       state->at_targets, state->product,
+                      state->r,    state->step, state->sources, state->scratch, state->means,      state->workspace};
     for (size_t at = 0; at < sizeof blocks / sizeof blocks[0]; at++) {
         memory_free(blocks[at]);
     }
     gmres_destroy(state->krylov);
-    if (state->call) {
-        state->call->progress.residuals = NULL;
-        state->call->progress.iterations = 0;
-    }
     *state = (refinement){0};
 }
 
@@ -109,18 +107,8 @@ static bae_status apply_preconditioner(void *user, const double *x, double *y) {
 }
 
 static bae_status record_step(void *user, double residual) {
-    refinement *state = user;
-    const double relative = residual / state->reference;
-    state->iterations++;
-    if (state->scheme->choice.steps == 0 || state->history_count < LIMIT_STEP_RESIDUALS) {
-        if (!memory_reserve(&state->history, &state->history_capacity, state->history_count + 1, sizeof(double))) {
-            return BAE_OUT_OF_MEMORY;
-        }
-        state->history[state->history_count++] = relative;
-    }
-    state->call->progress.iterations = state->history_count;
-    state->call->progress.residuals = state->history;
-    return task_progress(state->call, relative < 1 ? log(relative) / log(state->tolerance) : 0);
+    const refinement *state = user;
+    return iteration_record(state->job, residual / state->reference);
 }
 
 /* r = V g − D q − R u */
@@ -132,11 +120,7 @@ static bae_status update_residual(refinement *state) {
         state->r[i] = state->data[i] - state->r[i];
     }
     state->residual = vector_norm(n, state->r);
-    if (!isfinite(state->residual)) {
-        return error_set(state->call->error, BAE_NOT_FINITE, "",
-                         "The solution overflows double precision. Rescale f and the boundary data.");
-    }
-    return BAE_OK;
+    return isfinite(state->residual) ? BAE_OK : iteration_refuse_overflow(state->job);
 }
 
 static bae_status evaluate(refinement *state) {
@@ -192,7 +176,7 @@ static double rounding_floor(refinement *state) {
 }
 
 static size_t iterations_left(const refinement *state) {
-    return state->max_iterations - (state->iterations - state->iterations_before);
+    return state->max_iterations - (state->job->iterations - state->iterations_before);
 }
 
 static bae_status run_cycle(refinement *state, double goal) {
@@ -209,18 +193,8 @@ static bae_status run_cycle(refinement *state, double goal) {
     return evaluate_step(state);
 }
 
-static bae_status give_up(const refinement *state) {
-    bool at_limit = iterations_left(state) == 0;
-    return error_set(state->call->error, BAE_NOT_CONVERGED, at_limit ? "solver/max_iterations" : "solver/tolerance",
-                     "After %zu iterations the relative residual is %.2g, and the tolerance is %.2g. %s%s",
-                     state->iterations, state->residual / state->reference, state->tolerance,
-                     at_limit ? "Raise solver.max_iterations"
-                              : "It has stopped falling. Try another N, so that the grid resolves the shape",
-                     state->scheme->choice.precondition ? "." : ", or turn solver.precondition on.");
-}
-
 void refinement_renew(refinement *state) {
-    state->iterations_before = state->iterations;
+    state->iterations_before = state->job->iterations;
     state->is_renewed = true;
 }
 
@@ -242,22 +216,19 @@ bae_status refinement_run(refinement *state) {
     const double goal = state->tolerance * state->reference;
     for (int stalls = 0; state->residual > goal;) {
         if (iterations_left(state) == 0 || stalls == 3) {
-            return give_up(state);
+            return iteration_give_up(state->job, state->residual / state->reference, iterations_left(state) == 0);
         }
         double before = state->residual;
-        size_t began = state->iterations;
+        size_t began = state->job->iterations;
         TRY(run_cycle(state, goal));
         if (state->residual <= goal || state->residual < 0.05 * before) {
             continue;
         }
         if (state->residual <= rounding_floor(state)) {
-            task_warn(state->call, "rounding-limit",
-                      "Rounding stopped the relative residual at %.2g, short of the tolerance of %.2g. The solution "
-                      "is as exact as double precision allows.",
-                      state->residual / state->reference, state->tolerance);
+            iteration_warn_of_rounding(state->job, state->residual / state->reference);
             return BAE_OK;
         }
-        bool was_full = state->iterations - began == state->cycle_length;
+        bool was_full = state->job->iterations - began == state->cycle_length;
         stalls = state->residual > (was_full ? 0.99 : 0.5) * before ? stalls + 1 : 0;
         state->digits = PRECISION_DOUBLE;
     }

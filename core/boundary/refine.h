@@ -11,6 +11,7 @@
 
 typedef struct {
     const boundary_scheme *scheme;
+    closure_run *job; /* gets the history */
     task *call;
     double tolerance;
     size_t max_iterations;
@@ -24,8 +25,6 @@ typedef struct {
     double *q;
     double reference; /* |V g − R G load| of the first run: the unit of relative residuals */
     double residual;
-    double *history; /* the relative residual after each GMRES step; the caller may take it */
-    size_t iterations, history_count, history_capacity;
     size_t iterations_before; /* the limit counts from here */
     bool is_renewed;
 
@@ -38,7 +37,7 @@ typedef struct {
 } refinement;
 
 /* Release it even on failure. */
-bae_status refinement_begin(refinement *state, const boundary_scheme *scheme, const bae_problem *problem, task *call);
+bae_status refinement_begin(refinement *state, const boundary_scheme *scheme, closure_run *job);
 void refinement_release(refinement *state);
 
 /* A load of zeros, if there is none yet. */

@@ -1,47 +1,40 @@
 /* Warnings for what the grid barely resolves. */
-#include "base/triple.h"
+#include "base/error.h"
 #include "boundary/execution.h"
-#include "boundary/line.h"
 #include "linalg/vector.h"
+#include "problem/parts.h"
 
-/* In steps, if the cut's line ends within two nodes at a face that looks the other way. Else infinite. */
-static double thickness_at(const boundary_scheme *scheme, size_t cut_index) {
-    const cut *edge = &scheme->region.cuts[cut_index];
-    const int axis = direction_axis(edge->direction);
-    double near[3], far[3];
-    triple_gather(scheme->skin.normals, cut_index, near);
-    if (near[axis] < 0.5) {
-        return INFINITY;
+/* A part with fewer crossings than this is some ten steps across, and its border alone makes its area 1% off. */
+enum { LEAST_CROSSINGS = 100 };
+
+/* Whether the part ends on a face, where its area is only sampled, and not just at edges. */
+static bool ends_on_face(const partition *split, size_t part) {
+    bool does = false;
+    for (size_t at = split->first[part]; split->shares && at < split->first[part + 1]; at++) {
+        does |= split->shares[at].is_at_border;
     }
-    line_stencil line;
-    line_stencil_find(&scheme->skin.lookup, NULL, cut_index, 3, &line);
-    if (line.count != line.nodes + 2) {
-        return INFINITY;
-    }
-    triple_gather(scheme->skin.normals, line.far_cut, far);
-    return triple_dot(near, far) < -0.85 ? (line.at[0] - line.at[line.count - 1]) * near[axis] : INFINITY;
+    return does;
 }
 
-/* A condition on the slope needs two steps across, unless the faces are square to the grid. A value needs one. */
-void resolution_check_shape(const boundary_scheme *scheme, task *call) {
-    double least = INFINITY, point[3] = {0};
-    for (size_t at = 0; at < scheme->region.cut_count; at++) {
-        const cut *edge = &scheme->region.cuts[at];
-        const bool is_fitted = scheme->split.robin && !isinf(scheme->split.robin[at]) &&
-                               scheme->skin.normals[direction_axis(edge->direction)][at] < 1;
-        const double thickness = thickness_at(scheme, at);
-        if (thickness < (is_fitted ? 2 : 1) && thickness < least) {
-            least = thickness;
-            cut_position(&scheme->region.grid, edge, point);
+bae_status resolution_check_parts(const boundary_scheme *scheme, task *call) {
+    const partition *split = &scheme->split;
+    for (size_t part = 0; part < split->part_count; part++) {
+        if (split->first[part + 1] - split->first[part] < LEAST_CROSSINGS && ends_on_face(split, part)) {
+            TRY(scheme->may_hand_over ? BAE_UNDER_RESOLVED : BAE_OK);
+            task_warn(
+                call, "rough-data",
+                "boundaries[%zu] is only a few grid steps across. This method only samples its border, so its area "
+                "and flux may be far off. Leave method and order out, or raise N.",
+                part);
         }
     }
-    if (isfinite(least)) {
-        task_warn(
-            call, "thin-part",
-            "Near (%.4g, %.4g, %.4g) the shape is only %.2g grid steps thick. The grid may miss some of it, and u, "
-            "areas and fluxes may be far off there. Raise N, and compare.",
-            point[0], point[1], point[2], least);
-    }
+    return BAE_OK;
+}
+
+bae_status resolution_check_flux_data(const execution *job, size_t part) {
+    const bool gives_flux = problem_part(job->base.problem, part)->condition != BAE_DIRICHLET;
+    return job->scheme->may_hand_over && gives_flux && ends_on_face(&job->scheme->split, part) ? BAE_UNDER_RESOLVED
+                                                                                               : BAE_OK;
 }
 
 /* How far u at a crossing's first node is from a straight line that obeys the condition. */

@@ -97,12 +97,9 @@ bae_status execution_finish(closure_run *base, bae_solution *solution) {
     TRY(is_wanted && job->scheme->choice.exterior ? exterior_collect_sources(job, solution) : BAE_OK);
     TRY(is_wanted ? measure_integrals(job, solution) : BAE_OK);
     TRY(!is_wanted || problem_wants_estimate(job->base.problem) ? measure_roughness(job, solution) : BAE_OK);
-    base->iterations = state->iterations;
-    base->history_count = state->history_count;
-    base->history = state->history;
     base->residual = state->reference > 0 ? state->residual / state->reference : 0;
     solution->values = state->u;
     solution->data = job->cut_data;
-    base->u = state->u = state->history = job->cut_data = NULL;
+    base->u = state->u = job->cut_data = NULL;
     return BAE_OK;
 }

@@ -18,7 +18,7 @@ static bae_status lay_out_surface(boundary_scheme *scheme, const bae_problem *pr
     bool with_mesh = problem_part_count(problem) > 1 || (scheme->choice.gives_derivatives && scheme->s == 0);
     TRY(surface_build(scheme->solid, &scheme->region, with_mesh, call, &scheme->skin));
     TRY(partition_build(problem, &scheme->skin, call, &scheme->split));
-    resolution_check_shape(scheme, call);
+    TRY(resolution_check_parts(scheme, call));
     return quadrature_begin(&scheme->skin, scheme->split.robin != NULL, call, &scheme->rule);
 }
 
@@ -56,8 +56,12 @@ bae_status scheme_create(const formulation *form, const closure_setting *setting
     if (!scheme) {
         return BAE_OUT_OF_MEMORY;
     }
-    *scheme = (boundary_scheme){
-        .choice = setting->choice, .solid = shape_retain(setting->domain), .place = setting->place, .s = setting->s};
+    *scheme = (boundary_scheme){.choice = setting->choice,
+                                .solid = shape_retain(setting->domain),
+                                .place = setting->place,
+                                .s = setting->s,
+                                .has_inner_edges = setting->has_inner_edges,
+                                .may_hand_over = setting->may_hand_over};
     return build(scheme, form, setting, call, until);
 }
 

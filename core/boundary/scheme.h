@@ -13,7 +13,8 @@ typedef struct {
     settings choice;
     shape *solid; /* the domain */
     placement place;
-    double s; /* σh², with a time step's share */
+    double s;                            /* σh², with a time step's share */
+    bool has_inner_edges, may_hand_over; /* as in the setting */
     domain region;
     int margin; /* layers of the region's grid that a solution does not show */
     surface skin;

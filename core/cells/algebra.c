@@ -19,7 +19,7 @@ static bool has_failed(algebra *work, const void *block) {
     return work->build.status != BAE_OK;
 }
 
-int algebra_import(algebra *work, const expr *formula) {
+int algebra_import(algebra *work, const expr *formula, int which) {
     const tape *code = &formula->code;
     int *copies = ALLOCATE(int, (size_t)code->length), output = BUILD_ZERO;
     for (int s = 0; !has_failed(work, copies) && s < code->length; s++) {
@@ -29,14 +29,13 @@ int algebra_import(algebra *work, const expr *formula) {
         }
         const bool is_time = step.op == OP_VARIABLE && step.variables == EXPR_TIME;
         copies[s] = is_time ? build_constant(&work->build, work->time) : build_step(&work->build, step);
-        output = s == code->output[0] ? copies[s] : output;
+        output = s == code->output[which] ? copies[s] : output;
     }
     memory_free(copies);
     return output;
 }
 
-/* Whether the step is weights[0]·(its first operand) + weights[1]·(its second). */
-static bool is_linear(const algebra *work, const tape_step *step, double weights[2]) {
+bool algebra_is_linear(const algebra *work, const tape_step *step, double weights[2]) {
     const tape_step *a = &work->build.steps[step->operand[0]], *b = &work->build.steps[step->operand[1]];
     weights[0] = 1, weights[1] = 0;
     if (step->op == OP_ADD || step->op == OP_SUBTRACT) {
@@ -78,7 +77,7 @@ static step_facts derive_facts(const algebra *work, const tape_step *step) {
     const step_facts *known = work->facts.items, *a = &known[step->operand[0]], *b = &known[step->operand[1]];
     step_facts facts = {.range = range_of_step(step, &a->range, &b->range, &known[step->operand[2]].range)};
     double weights[2];
-    facts.is_affine = is_linear(work, step, weights) && a->is_affine && b->is_affine;
+    facts.is_affine = algebra_is_linear(work, step, weights) && a->is_affine && b->is_affine;
     for (int at = 0; facts.is_affine && at < 4; at++) {
         facts.form[at] = weights[0] * a->form[at] + weights[1] * b->form[at];
     }
@@ -150,7 +149,7 @@ bool algebra_open_sum(algebra *work, int step, linear_sum *sum) {
         int last = -1;
         for (int at = 0; at < sum->count; at++) {
             const bool is_later = last < 0 || sum->terms[at] > sum->terms[last];
-            last = is_later && is_linear(work, &work->build.steps[sum->terms[at]], weights) ? at : last;
+            last = is_later && algebra_is_linear(work, &work->build.steps[sum->terms[at]], weights) ? at : last;
         }
         if (last < 0) {
             sum->rest = build_affine(&work->build, form);
@@ -160,7 +159,7 @@ bool algebra_open_sum(algebra *work, int step, linear_sum *sum) {
         const double weight = sum->weights[last];
         sum->terms[last] = sum->terms[--sum->count];
         sum->weights[last] = sum->weights[sum->count];
-        is_linear(work, &opened, weights);
+        algebra_is_linear(work, &opened, weights);
         fits = add_term(work, sum, form, opened.operand[0], weight * weights[0]) &&
                add_term(work, sum, form, opened.operand[1], weight * weights[1]);
     }

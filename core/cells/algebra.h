@@ -28,8 +28,8 @@ typedef struct {
 bae_status algebra_begin(algebra *work, const lattice *grid, double time);
 void algebra_release(algebra *work);
 
-/* With the time in place of t. */
-int algebra_import(algebra *work, const expr *formula);
+/* One of a tape's outputs, with the time in place of t. */
+int algebra_import(algebra *work, const expr *formula, int which);
 step_facts algebra_facts(algebra *work, int step);
 
 static inline tape_step algebra_step(const algebra *work, int step) {
@@ -40,6 +40,9 @@ static inline tape_step algebra_step(const algebra *work, int step) {
 int algebra_add_scaled(algebra *work, double a, int x, int y);
 /* a·x + b */
 int algebra_linear(algebra *work, double a, int x, double b);
+
+/* Whether the step is weights[0]·(its first operand) + weights[1]·(its second). */
+bool algebra_is_linear(const algebra *work, const tape_step *step, double weights[2]);
 
 enum { SUM_TERMS = 32 };
 

@@ -31,9 +31,10 @@ typedef struct {
     /* A curved one varies only along the first `rank` rows of the frame, which are its tape's x, y and z. */
     int rank;
     double frame[3][3];
-    double spacing;                   /* of its lattice; a power of two, at most 1 */
-    double most_bias;                 /* bounds what is taken off a value to centre the flat faces on the surface */
-    double tilt;                      /* the mean square of the angle between the faces and the surface */
+    double spacing;   /* of its lattice; a power of two */
+    double most_bias; /* bounds what is taken off a value to centre the flat faces on the surface */
+    double tilt;      /* the mean square of the angle between the faces and the surface */
+    double faces_per_cube;
     double faces;                     /* about how many there are in the grid; 0 if the surface was not found */
     triple witnesses[ATOM_WITNESSES]; /* points on the surface */
 } atom;
@@ -52,6 +53,8 @@ void atom_pool_release(atom_pool *pool);
  * Surfaces that lie close together, also to those of `earlier`, get the same one. `earlier` may be NULL.
  */
 bae_status atom_pool_choose_spacings(atom_pool *pool, const atom_pool *earlier, task *call);
+/* Makes every lattice this many times as wide, for a quick look. */
+void atom_pool_widen(atom_pool *pool, double factor);
 /* Of the circle that would tilt its faces as much, in steps. */
 double atom_radius(const atom *curve);
 /* By about how much its faces overstate its area, relative. */

@@ -364,11 +364,11 @@ static logic_ref cases(compiler *work, int step, int branches) {
 }
 
 logic_ref compile_negative(compiler *work, const expr *level) {
-    return negative(work, algebra_import(&work->terms, level), MOST_BRANCHES);
+    return negative(work, algebra_import(&work->terms, level, 0), MOST_BRANCHES);
 }
 
 logic_ref compile_condition(compiler *work, const expr *condition) {
-    return nonzero(work, algebra_import(&work->terms, condition), MOST_BRANCHES);
+    return nonzero(work, algebra_import(&work->terms, condition, 0), MOST_BRANCHES);
 }
 
 logic_ref compile_mesh(compiler *work) {

@@ -122,8 +122,8 @@ static bool try_spacing(atom_reader *reader, atom *curve, const cube_sample *sam
         return false;
     }
     /* A twisted cube has a face in most of its simplices. A prism's faces are cut by each layer of cells. */
-    const double per_cube =
-        (twists > 1e-12 ? 2 * curve->rank - 2 : 1) * (curve->rank < 3 ? lattice_longest_side(&reader->pool->grid) : 1);
+    curve->faces_per_cube = twists > 1e-12 ? 2 * curve->rank - 1 : 1;
+    const double per_cube = curve->faces_per_cube * (curve->rank < 3 ? lattice_longest_side(&reader->pool->grid) : 1);
     curve->spacing = sample->spacing;
     curve->most_bias = 1.5 * most_bias;
     curve->tilt = tilts / count;
@@ -256,6 +256,14 @@ bae_status atom_pool_choose_spacings(atom_pool *pool, const atom_pool *earlier, 
     }
     memory_free(work);
     return status;
+}
+
+void atom_pool_widen(atom_pool *pool, double factor) {
+    for (size_t at = 0; at < pool->atoms.count; at++) {
+        if (was_found(&pool->atoms.items[at])) {
+            scale_spacing(&pool->atoms.items[at], factor);
+        }
+    }
 }
 
 double atom_radius(const atom *curve) {

@@ -152,6 +152,7 @@ typedef struct {
     const walk *whole;
     task *call;
     walker *walkers[LIMIT_THREADS];
+    int turn;
     atomic_bool is_cancelled;
 } walking;
 
@@ -180,6 +181,12 @@ static bae_status walk_range(walking *work, walker *at, const cell_range *cells,
 static bae_status walk_tile(void *shared, size_t tile, int thread) {
     walking *work = shared;
     const walk *whole = work->whole;
+    const cell_range cells = tiles_range(&whole->pool->grid, tile);
+    for (int axis = 0; whole->in_turns && axis < 3; axis++) {
+        if ((cells.begin[axis] / TILE_SIDE_CELLS ^ work->turn >> axis) & 1) {
+            return BAE_OK;
+        }
+    }
     walker *at = work->walkers[thread];
     if (!at) {
         at = work->walkers[thread] = ZEROED(walker, 1);
@@ -191,14 +198,16 @@ static bae_status walk_tile(void *shared, size_t tile, int thread) {
     }
     at->tile = tile;
     at->cutter.stack.top = (arena_mark){0};
-    const cell_range cells = tiles_range(&whole->pool->grid, tile);
     locality all = {.rest = whole->labels};
     return !whole->mesh || gather_faces(at, &cells, &all) ? walk_range(work, at, &cells, &all) : BAE_OUT_OF_MEMORY;
 }
 
 bae_status walk_cells(const walk *whole, task *call, double until) {
     walking work = {.whole = whole, .call = call};
-    const bae_status status = task_for_until(call, until, tiles_count(&whole->pool->grid), walk_tile, &work);
+    bae_status status = BAE_OK;
+    for (; status == BAE_OK && work.turn < (whole->in_turns ? CORNERS : 1); work.turn++) {
+        status = task_for_until(call, until, tiles_count(&whole->pool->grid), walk_tile, &work);
+    }
     for (int thread = 0; thread < call->threads; thread++) {
         if (work.walkers[thread]) {
             divider_release(&work.walkers[thread]->cutter);

@@ -58,6 +58,7 @@ struct walk {
     logic labels;
     const bae_mesh *mesh; /* may be NULL */
     double margin;        /* a locality holds this far around its cells */
+    bool in_turns;        /* tiles that touch never run at once, and always in the same order */
     range_visitor visit;
     void *user;
 };

@@ -35,20 +35,20 @@ typedef struct closure_run {
     double *u;   /* the state, which a time step combines linearly; it does not move between `begin` and `finish` */
     double time; /* of the data that were sampled last */
 
-    /* Set by the time that `finish` returns. */
-    size_t iterations, history_count;
+    size_t iterations, history_count, history_capacity;
     double *history; /* the relative residual after each iteration; the report takes it, or else `end` frees it */
-    double residual; /* relative */
+    double residual; /* relative; set by the time that `finish` returns */
 } closure_run;
 
 /* The sizes that memory and time depend on: the grid's nodes along each axis, those inside, and the cut edges. */
 typedef struct {
     double size[3], inside, cuts;
+    double extra_facets; /* of cut cells: those that curves and triangles add, whatever the grid */
 } census;
 
 static inline census census_of(const domain *region) {
     const int *size = region->grid.size;
-    return (census){{size[0], size[1], size[2]}, (double)region->node_count, (double)region->cut_count};
+    return (census){{size[0], size[1], size[2]}, (double)region->node_count, (double)region->cut_count, 0};
 }
 
 /* It and what it points to last only as long as `create`. */
@@ -61,6 +61,9 @@ struct closure_setting {
     placement place;
     double s; /* σh², with a time step's share */
     size_t memory_limit;
+    bool has_inner_edges; /* re-entrant ones */
+    /* Another closure stands by. This one then repairs nothing: where it is unsafe it gives BAE_UNDER_RESOLVED. */
+    bool may_hand_over;
     /* Refuses a job that is too large. Call it once the true counts are known, before the large allocations. */
     bae_status (*admit)(const closure_setting *setting, const census *counts, task *call);
 };
@@ -115,6 +118,8 @@ struct closure_kind {
      */
     bae_status (*finish)(closure_run *job, bae_solution *solution);
 
+    /* Quickly, with nothing built. NULL if a trace of the nodes on a coarse grid gives the counts. */
+    bae_status (*count_ahead)(const bae_problem *problem, const placement *place, task *call, census *counts);
     /* The peak of creating and running. */
     double (*bytes)(const census *counts, const settings *choice, int threads);
     /* Roughly, for one solve on one core, if the window that is traced has `window_nodes`. */

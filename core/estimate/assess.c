@@ -82,6 +82,29 @@ static void compare(const bae_solution *fine, const bae_solution *coarse, int le
     }
 }
 
+/* The same where the coarse solution has no nodes, as in a thin part. */
+static bae_status compare_samples(const bae_solution *fine, const bae_solution *coarse, int level, block_grid *blocks) {
+    if (!coarse->kind->next_sample) {
+        return BAE_OK;
+    }
+    field_reader *reader = NULL;
+    const bae_status status = fine->kind->open(fine, NULL, &reader);
+    field_sample found;
+    for (size_t cursor = 0; status == BAE_OK && coarse->kind->next_sample(coarse, &cursor, &found);) {
+        int block[3];
+        for (int axis = 0; axis < 3; axis++) {
+            const double from_box = 2 * (coarse->region.grid.first[axis] + found.place[axis]);
+            found.place[axis] = from_box - fine->region.grid.first[axis];
+            block[axis] =
+                (int)fmax(1, fmin((from_box * (1 + level) - blocks->first[axis]) / BLOCK, blocks->size[axis] - 2));
+        }
+        double *largest = &blocks->differences[block_index(blocks, block)][level];
+        *largest = fmax(*largest, fabs(fine->kind->value_at_place(reader, found.place) - found.u));
+    }
+    fine->kind->close(reader);
+    return status;
+}
+
 static void add_roughness(const bae_solution *solution, int level, block_grid *blocks) {
     const domain *region = &solution->region;
     for (size_t at = 0; solution->roughness && at < region->cut_count; at++) {
@@ -97,7 +120,7 @@ static void add_roughness(const bae_solution *solution, int level, block_grid *b
 }
 
 /* `least` is the factor at the method's own order. Orders come from the largest values around the block. */
-static double weigh_block(const block_grid *blocks, const int at[3], double least) {
+static double weigh_block(const block_grid *blocks, const int at[3], double least, bool has_roughness) {
     const double *own = blocks->differences[block_index(blocks, at)];
     double around[4] = {0};
     for (int step = 0; step < 27; step++) {
@@ -108,6 +131,9 @@ static double weigh_block(const block_grid *blocks, const int at[3], double leas
         }
     }
     const double factor = around[1] > 2 * around[0] ? SAFETY / (around[1] / around[0] - 1) : SAFETY;
+    if (!has_roughness) {
+        return fmax(factor, least) * own[0];
+    }
     if (around[3] > 0 && around[3] < SINGULAR_FALL * around[2]) {
         return fmax(SINGULAR_FACTOR * own[0], SINGULAR_ROUGHNESS_SHARE * own[2]);
     }
@@ -133,6 +159,8 @@ bae_status assess_error(const bae_problem *problem, bae_solution *fine, const ba
     if (coarse) {
         compare(middle, coarse, 1, &blocks);
     }
+    bae_status status = compare_samples(fine, middle, 0, &blocks);
+    status = status == BAE_OK && coarse ? compare_samples(middle, coarse, 1, &blocks) : status;
     const double least = !coarsens_time(&problem->choice)                        ? LEAST_WITH_FINER_TIME
                          : fine->report.order == 4 && problem->choice.steps == 0 ? LEAST_AT_ORDER_4
                                                                                  : LEAST_AT_ORDER_2;
@@ -142,11 +170,12 @@ bae_status assess_error(const bae_problem *problem, bae_solution *fine, const ba
     for (int k = 1; k < blocks.size[2] - 1; k++) {
         for (int j = 1; j < blocks.size[1] - 1; j++) {
             for (int i = 1; i < blocks.size[0] - 1; i++) {
-                report->error_estimate = fmax(report->error_estimate, weigh_block(&blocks, (int[]){i, j, k}, least));
+                report->error_estimate = fmax(report->error_estimate,
+                                              weigh_block(&blocks, (int[]){i, j, k}, least, fine->roughness != NULL));
             }
         }
     }
     report->has_error_estimate = true;
     memory_free(blocks.differences);
-    return BAE_OK;
+    return status;
 }

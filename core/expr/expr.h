@@ -115,6 +115,14 @@ typedef struct {
 void expr_bound(expr_evaluator *evaluator, const interval box[3], expr_range *range);
 void expr_bound_with_slopes(expr_evaluator *evaluator, const interval box[3], expr_range *range);
 
+/* Right after a bound on all the space that matters: for each step, where it is largest. See resolution.c. */
+void expr_note_peaks(const expr_evaluator *evaluator, double *peaks);
+/*
+ * Right after a bound: how many times too wide the box is to show how the formula varies. At 1, samples at its corners
+ * do. A pole in the box counts as `at_pole`, and if that is −∞ excuses all else.
+ */
+double expr_coarseness(const expr_evaluator *evaluator, const double *peaks, double at_pole);
+
 enum { EXPR_NARROW_DEPTH = 24 };
 
 /*

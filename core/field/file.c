@@ -21,7 +21,8 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "arrays are written as
 _Static_assert(sizeof(run) == 16 && sizeof(cut) == 16 && sizeof(lattice_source) == 16,
                "these are part of the file format");
 
-enum { FILE_VERSION = 1, ALIGNMENT = 64 };
+/* Version 2 has pieces in place of cuts. A solution with cuts is still written as version 1, for earlier readers. */
+enum { VERSION_WITH_CUTS = 1, VERSION_WITH_PIECES = 2, ALIGNMENT = 64 };
 static const char MAGIC[8] = {'B', 'A', 'E', 'S', 'O', 'L', '\r', '\n'};
 
 typedef struct {
@@ -51,7 +52,8 @@ enum {
     SECTION_TIMES,
     SECTION_FRAMES,
     SECTION_MESH,
-    SECTIONS
+    SECTION_PIECES, /* the first of a piece table's arrays */
+    SECTIONS = SECTION_PIECES + TABLE_ARRAYS
 };
 
 typedef struct {
@@ -113,7 +115,7 @@ static bae_status write_solution(const bae_solution *solution, int descriptor, b
     const size_t cut_bytes = region->cut_count * sizeof(double);
     section mesh;
     mesh.bytes = mesh_block(solution->solid, &mesh.data);
-    const section sections[SECTIONS] = {
+    section sections[SECTIONS] = {
         [SECTION_GRID] = {&grid, sizeof grid},
         [SECTION_LINES] = {region->line_runs, (lattice_line(&region->grid, 0, grid.size[2]) + 1) * sizeof(uint64_t)},
         [SECTION_RUNS] = {region->runs, region->run_count * sizeof(run)},
@@ -131,10 +133,15 @@ static bae_status write_solution(const bae_solution *solution, int descriptor, b
         [SECTION_FRAMES] = {solution->frames, frames_bytes(solution)},
         [SECTION_SOURCES] = {solution->sources, solution->source_count * sizeof(lattice_source)},
     };
+    for (table_array array = 0; array < TABLE_ARRAYS; array++) {
+        sections[SECTION_PIECES + array] =
+            (section){solution->pieces.arrays[array], solution->pieces.counts[array] * piece_table_item_bytes(array)};
+    }
+    const uint32_t version = solution->kind == &PIECES_FIELD ? VERSION_WITH_PIECES : VERSION_WITH_CUTS;
     struct {
         file_header header;
         section_entry table[SECTIONS];
-    } head = {.header = {.version = FILE_VERSION, .section_count = SECTIONS}};
+    } head = {.header = {.version = version, .section_count = SECTIONS}};
     memcpy(head.header.magic, MAGIC, sizeof MAGIC);
     size_t end = sizeof head;
     for (int at = 0; at < SECTIONS; at++) {
@@ -230,12 +237,18 @@ static bae_status read_formula(section stored, expr_scope scope, formula *made) 
 
 static bool read_conditions(bae_solution *solution, const section sections[SECTIONS]) {
     const size_t cut_bytes = solution->region.cut_count * sizeof(double), robin_bytes = sections[SECTION_ROBIN].bytes;
+    const bool has_pieces = ((const file_header *)solution->mapping)->version == VERSION_WITH_PIECES;
     const problem_record *problem = sections[SECTION_PROBLEM].data;
     if (sections[SECTION_PROBLEM].bytes != sizeof *problem || sections[SECTION_NORMALS].bytes != 3 * cut_bytes ||
-        sections[SECTION_DATA].bytes != cut_bytes || (robin_bytes != 0 && robin_bytes != cut_bytes)) {
+        (has_pieces ? cut_bytes != 0 : sections[SECTION_DATA].bytes != cut_bytes) ||
+        (robin_bytes != 0 && robin_bytes != cut_bytes)) {
         return false;
     }
-    solution->kind = &CROSSINGS_FIELD;
+    solution->kind = has_pieces ? &PIECES_FIELD : &CROSSINGS_FIELD;
+    for (table_array array = 0; has_pieces && array < TABLE_ARRAYS; array++) {
+        solution->pieces.arrays[array] = sections[SECTION_PIECES + array].data;
+        solution->pieces.counts[array] = sections[SECTION_PIECES + array].bytes / piece_table_item_bytes(array);
+    }
     solution->sigma = problem->sigma;
     solution->time = problem->time;
     solution->exterior = problem->exterior != 0;
@@ -275,10 +288,10 @@ static bae_status read_mapping(bae_solution *solution, bae_error *error) {
     if (memcmp(header->magic, MAGIC, sizeof MAGIC) != 0) {
         return error_set(error, BAE_STORAGE_FAILED, "", "This is not a bae solution file.");
     }
-    if (header->version != FILE_VERSION) {
+    if (header->version < VERSION_WITH_CUTS || header->version > VERSION_WITH_PIECES) {
         return error_set(error, BAE_STORAGE_FAILED, "",
-                         "The solution file has format version %u, and this bae reads version %d. Upgrade bae.",
-                         header->version, FILE_VERSION);
+                         "The solution file has format version %u, and this bae reads up to version %d. Upgrade bae.",
+                         header->version, VERSION_WITH_PIECES);
     }
     section sections[SECTIONS] = {0};
     bae_status status = BAE_STORAGE_FAILED;

@@ -8,6 +8,11 @@ typedef struct {
     double u, gradient[3];
 } local_value;
 
+/* The value at a place that stands for some volume. */
+typedef struct {
+    double place[3], u, volume;
+} field_sample;
+
 typedef struct field_kind field_kind;
 
 /* One thread's view of a solution at its selected time. Each kind embeds it first. */
@@ -28,6 +33,10 @@ struct field_kind {
     void (*node_gradient)(field_reader *reader, const int node[3], double gradient[3]);
     /* Fills the points, the faces, u and the flux, which is in true units. The caller frees them even on failure. */
     bae_status (*build_surface)(field_reader *reader, task *call, bae_surface *made);
+
+    /* Both may be NULL. What the nodes miss, from a cursor that starts at 0; and `at_place` without the gradient. */
+    bool (*next_sample)(const bae_solution *solution, size_t *cursor, field_sample *found);
+    double (*value_at_place)(field_reader *reader, const double place[3]);
 };
 
 #endif

@@ -1,4 +1,4 @@
-/* Extremes and error norms over the inside nodes that the solution shows. */
+/* Extremes and error norms over the inside nodes that the solution shows, and over what of the shape holds none. */
 #include <math.h>
 
 #include "base/error.h"
@@ -73,31 +73,62 @@ static bae_status measure_plane(void *shared, size_t index, int thread) {
     return BAE_OK;
 }
 
+/* A sample's place may lie just outside the domain, where `exact` need not be defined. */
+static bae_status measure_samples(const bae_solution *solution, tally *sum) {
+    const lattice *grid = &solution->region.grid;
+    *sum = (tally){.min = INFINITY, .max = -INFINITY};
+    if (!solution->kind->next_sample) {
+        return BAE_OK;
+    }
+    expr_evaluator *exact = solution->exact.tape ? expr_evaluator_create(solution->exact.tape) : NULL;
+    TRY(solution->exact.tape && !exact ? BAE_OUT_OF_MEMORY : BAE_OK);
+    field_sample found;
+    for (size_t cursor = 0; solution->kind->next_sample(solution, &cursor, &found);) {
+        double point[3], value = NAN;
+        cell_position(grid, (int16_t[]){0, 0, 0}, found.place, point);
+        if (exact) {
+            expr_evaluate_points(exact, &(expr_points){1, {point, point + 1, point + 2}, {NULL}, solution->time},
+                                 &value);
+        }
+        const double error = isfinite(value) ? value - found.u : 0;
+        sum->overflows |= !isfinite(found.u);
+        sum->count += found.volume;
+        sum->min = fmin(sum->min, found.u);
+        sum->max = fmax(sum->max, found.u);
+        sum->max_error = fmax(sum->max_error, fabs(error));
+        sum->error_sum += found.volume * error;
+        sum->error_norm = hypot(sum->error_norm, sqrt(found.volume) * error);
+    }
+    expr_evaluator_destroy(exact);
+    return BAE_OK;
+}
+
+/* The last tally is the samples'. */
 static bae_status add_up(const tally *planes, bae_solution *solution, bae_error *error) {
     bae_report *report = &solution->report;
     double count = 0, norm = 0, h = solution->grid.h;
     report->min = INFINITY;
     report->max = -INFINITY;
-    for (const tally *plane = planes; plane < planes + solution->grid.shape[2]; plane++) {
-        if (plane->overflows) {
+    for (const tally *own = planes; own <= planes + solution->grid.shape[2]; own++) {
+        if (own->overflows) {
             return error_set(error, BAE_NOT_FINITE, "",
                              "The solution overflows double precision. Rescale f and the boundary data.");
         }
-        if (plane->exact_fails) {
-            return sample_refuse((sampled){NULL, "exact", "exact"}, plane->failed_value, "node", plane->failed_point,
+        if (own->exact_fails) {
+            return sample_refuse((sampled){NULL, "exact", "exact"}, own->failed_value, "node", own->failed_point,
                                  error);
         }
-        count += plane->count;
-        solution->mean_error -= plane->error_sum;
-        norm = hypot(norm, plane->error_norm);
-        report->min = fmin(report->min, plane->min);
-        report->max = fmax(report->max, plane->max);
-        report->max_error = fmax(report->max_error, plane->max_error);
+        count += own->count;
+        solution->mean_error -= own->error_sum;
+        norm = hypot(norm, own->error_norm);
+        report->min = fmin(report->min, own->min);
+        report->max = fmax(report->max, own->max);
+        report->max_error = fmax(report->max_error, own->max_error);
     }
     /* Adding 0 turns −0 into 0. */
     report->min += 0.0;
     report->max += 0.0;
-    report->volume_unknowns = (size_t)count;
+    report->volume_unknowns = (size_t)llround(count - planes[solution->grid.shape[2]].count);
     report->has_errors = solution->exact.tape != NULL;
     solution->mean_error /= count;
     report->l2_error = norm * h * sqrt(h);
@@ -110,13 +141,14 @@ bae_status solution_measure(bae_solution *solution, task *call) {
     size_t planes = (size_t)solution->grid.shape[2];
     measuring work = {.solution = solution,
                       .scratch = ALLOCATE(double, (size_t)call->threads *(size_t)grid->size[0]),
-                      .planes = ALLOCATE(tally, planes)};
+                      .planes = ALLOCATE(tally, planes + 1)};
     bae_status status = BAE_OUT_OF_MEMORY;
     if (work.scratch && work.planes &&
         (!solution->exact.tape ||
          node_sampler_begin(&work.exact, solution->exact.tape, grid, solution->time, call->threads))) {
         status = task_for_until(call, 0.5, planes, measure_plane, &work);
     }
+    status = status == BAE_OK ? measure_samples(solution, &work.planes[planes]) : status;
     status = status == BAE_OK ? add_up(work.planes, solution, call->error) : status;
     node_sampler_release(&work.exact);
     memory_free(work.scratch);

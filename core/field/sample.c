@@ -33,13 +33,6 @@ void node_sampler_release(node_sampler *sampler) {
     memory_free(sampler->coordinates);
 }
 
-bae_status sample_refuse(sampled what, double value, const char *place, const double point[3], bae_error *error) {
-    return error_set(error, BAE_NOT_FINITE, what.field,
-                     "%s is %s at the %s (%.9g, %.9g, %.9g). Give it a finite value there, for instance with "
-                     "`condition ? a : b`, or move the grid off that point with another N or box.",
-                     what.name, isnan(value) ? "undefined (NaN)" : "infinite", place, point[0], point[1], point[2]);
-}
-
 typedef struct {
     const domain *region;
     int margin;

@@ -3,14 +3,8 @@
 #define BAE_FIELD_SAMPLE_H
 
 #include "base/task.h"
-#include "expr/expr.h"
 #include "lattice/domain.h"
-
-/* A tape, with the job's field that it came from and what to call it in an error. */
-typedef struct {
-    const expr *tape;
-    const char *field, *name;
-} sampled;
+#include "problem/formula.h"
 
 /* A tape bound to a lattice. */
 typedef struct {
@@ -48,8 +42,5 @@ static inline void crossing_position(const crossing_list *list, size_t at, doubl
 /* Output o at crossing c goes to values[o * count + c]. They need not be finite. */
 bae_status sample_crossings(const expr *tape, int outputs, const crossing_list *list, task *call, double *values);
 bae_status crossing_refuse(sampled what, const crossing_list *list, size_t at, double value, bae_error *error);
-
-/* BAE_NOT_FINITE, naming the field and the point. `place` is such as "node". */
-bae_status sample_refuse(sampled what, double value, const char *place, const double point[3], bae_error *error);
 
 #endif

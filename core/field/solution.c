@@ -74,6 +74,7 @@ void bae_solution_destroy(bae_solution *solution) {
         memory_free(solution->normals);
         memory_free(solution->robin);
         memory_free(solution->data);
+        piece_table_release(&solution->pieces);
         memory_free(solution->sources);
         memory_free(solution->times);
         memory_free(solution->frames);

@@ -2,7 +2,7 @@
 #define BAE_FIELD_SOLUTION_H
 
 #include "base/task.h"
-#include "field/kind.h"
+#include "field/pieces.h"
 #include "geometry/shape.h"
 #include "problem/formula.h"
 
@@ -35,6 +35,7 @@ struct bae_solution {
     double *robin;   /* may be NULL */
     double *data;    /* what its kind needs beside `values`, and that changes with time */
     size_t data_count;
+    piece_table pieces; /* in place of cuts, for the kind PIECES_FIELD */
     lattice_source *sources;
     size_t source_count;
 

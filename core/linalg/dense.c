@@ -5,8 +5,15 @@
 
 #include "base/memory.h"
 
-/* A single-threaded OpenBLAS may be built without locks around its buffers. */
 static pthread_mutex_t lapack_lock = PTHREAD_MUTEX_INITIALIZER;
+
+void dense_lock(void) {
+    pthread_mutex_lock(&lapack_lock);
+}
+
+void dense_unlock(void) {
+    pthread_mutex_unlock(&lapack_lock);
+}
 
 bool dense_begin(dense *matrix, int size) {
     *matrix = (dense){size, ZEROED(double, (size_t)size *(size_t)size), ALLOCATE(int, (size_t)size)};
@@ -21,15 +28,15 @@ void dense_release(dense *matrix) {
 
 bool dense_factor(dense *matrix) {
     int n = matrix->size;
-    pthread_mutex_lock(&lapack_lock);
+    dense_lock();
     int info = LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, matrix->entries, n, matrix->pivots);
-    pthread_mutex_unlock(&lapack_lock);
+    dense_unlock();
     return info == 0;
 }
 
 void dense_solve(const dense *factors, double *x) {
     int n = factors->size;
-    pthread_mutex_lock(&lapack_lock);
+    dense_lock();
     LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, factors->entries, n, factors->pivots, x, n);
-    pthread_mutex_unlock(&lapack_lock);
+    dense_unlock();
 }

@@ -19,4 +19,8 @@ bool dense_factor(dense *matrix);
 /* x = A⁻¹ x */
 void dense_solve(const dense *factors, double *x);
 
+/* Around every use of BLAS or LAPACK: a single-threaded OpenBLAS may be built without locks around its buffers. */
+void dense_lock(void);
+void dense_unlock(void);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/limits.h"
+#include "plan/choice.h"
 #include "plan/footprint.h"
 
 /* Sampling long formulas can outweigh the solve. An f that is derived from `exact` is about ten times as long. */
@@ -12,6 +13,42 @@ static double sampling_seconds(const bae_problem *problem, const placement *plac
     return 1e-9 * (source + exact) * (double)lattice_count(&window);
 }
 
+/* What a fine grid misses a coarser one misses too, so a survey of this many nodes errs towards cut-cell. */
+#define SURVEY_NODES 3e6
+
+/* Whether `auto` will take cut-cell, and whether it may. */
+static bae_status foresee_choice(const bae_problem *problem, placement place, task *call, bool *will, bool *may) {
+    const lattice window = placement_window(&place, place.h);
+    const double ratio = cbrt((double)lattice_count(&window) / SURVEY_NODES);
+    place.h *= fmax(ratio, 1);
+    grid_survey survey;
+    bae_status status = grid_survey_begin(problem, &place, call, &survey);
+    *will = status == BAE_OK && sampling_misses_shape(&survey, problem, false, call);
+    status = status == BAE_OK && !*will ? sampling_misses_data(&survey, problem, false, call, will) : status;
+    *may = *will || (status == BAE_OK && sampling_may_fail(&survey, problem));
+    *will = *will && ratio <= 1;
+    grid_survey_release(&survey);
+    return status;
+}
+
+static bae_status estimate_either(const bae_problem *problem, const placement *place, const settings *asked,
+                                  size_t limit, task *call, bae_estimate *estimate) {
+    const settings edges = settings_with_method(*asked, BAE_METHOD_CUT_EDGE);
+    const settings cells = settings_with_method(*asked, BAE_METHOD_CUT_CELL);
+    bool will = false, may = false;
+    TRY(foresee_choice(problem, *place, call, &will, &may));
+    TRY(footprint_estimate(problem, place, will ? &cells : &edges, limit, call, estimate));
+    if (will || !may) {
+        return BAE_OK;
+    }
+    /* A job is not refused for a closure that it may never need. */
+    bae_estimate other = {limit, estimate->seconds};
+    const bae_status status = footprint_estimate(problem, place, &cells, limit, call, &other);
+    *estimate = (bae_estimate){other.bytes > estimate->bytes ? other.bytes : estimate->bytes,
+                               fmax(other.seconds, estimate->seconds)};
+    return status == BAE_TOO_LARGE ? BAE_OK : status;
+}
+
 static bae_status estimate_on(const shape *solid, const bae_problem *problem, size_t limit, task *call,
                               bae_estimate *estimate) {
     settings choice = problem_settings(problem);
@@ -19,7 +56,9 @@ static bae_status estimate_on(const shape *solid, const bae_problem *problem, si
     placement place;
     TRY(task_stage(call, "geometry", 0));
     TRY(placement_find(solid, &choice, call, &place));
-    bae_status status = footprint_estimate(solid, &place, &choice, limit, call, estimate);
+    bae_status status = choice.method == BAE_METHOD_AUTO
+                            ? estimate_either(problem, &place, &choice, limit, call, estimate)
+                            : footprint_estimate(problem, &place, &choice, limit, call, estimate);
     estimate->seconds += sampling_seconds(problem, &place);
     estimate->seconds *= choice.steps > 0 ? choice.steps : 1;
     /* The search for N stops at the limit, so it may take all there is. */

@@ -22,7 +22,9 @@ enum {
 
 /* The same shape on a grid `ratio` times as fine. */
 static census census_scaled(const census *counts, double ratio) {
-    census scaled = {.inside = counts->inside * pow(ratio, 3), .cuts = counts->cuts * ratio * ratio};
+    census scaled = {.inside = counts->inside * pow(ratio, 3),
+                     .cuts = counts->cuts * ratio * ratio,
+                     .extra_facets = counts->extra_facets};
     for (int axis = 0; axis < 3; axis++) {
         scaled.size[axis] = (counts->size[axis] - 2) * ratio + 2;
     }
@@ -77,7 +79,7 @@ bae_status footprint_check(const census *counts, const settings *choice, size_t 
 static census census_of_window(const placement *place) {
     lattice window = placement_window(place, place->h);
     double nodes = (double)lattice_count(&window);
-    return (census){{window.size[0], window.size[1], window.size[2]}, nodes, nodes / 4};
+    return (census){{window.size[0], window.size[1], window.size[2]}, nodes, nodes / 4, 0};
 }
 
 /* Traces a grid of at most `most_nodes`, and scales its counts. */
@@ -111,25 +113,42 @@ static bae_status census_ahead(const shape *solid, const placement *place, doubl
     return BAE_OK;
 }
 
-bae_status footprint_check_ahead(const shape *solid, const placement *place, const settings *choice, size_t limit,
-                                 task *call) {
+/* By the closure's own count if it has one. */
+static bae_status count_ahead(const bae_problem *problem, const placement *place, const settings *choice,
+                              double most_nodes, task *call, census *counts) {
+    const closure_kind *kind = closure_for(choice->method);
+    if (kind->count_ahead) {
+        return kind->count_ahead(problem, place, call, counts);
+    }
+    shape *solid = NULL;
+    bae_status status = problem_domain(problem, &solid);
+    status = status == BAE_OK ? census_ahead(solid, place, most_nodes, call, counts) : status;
+    shape_release(solid);
+    return status;
+}
+
+bae_status footprint_check_ahead(const bae_problem *problem, const placement *place, const settings *choice,
+                                 size_t limit, task *call) {
     census counts = census_of_window(place);
-    if (counts.inside < LARGE_WINDOW || fits(&counts, choice, limit, call->threads)) {
+    const bool is_cheap = counts.inside < LARGE_WINDOW && !closure_for(choice->method)->count_ahead;
+    counts.extra_facets = 2.0 * LIMIT_CURVED_FACES;
+    if (is_cheap || fits(&counts, choice, limit, call->threads)) {
         return BAE_OK;
     }
-    TRY(census_ahead(solid, place, COARSE_NODES, call, &counts));
+    TRY(count_ahead(problem, place, choice, COARSE_NODES, call, &counts));
     return footprint_check(&counts, choice, limit, call);
 }
 
-bae_status footprint_estimate(const shape *solid, const placement *place, const settings *choice, size_t limit,
+bae_status footprint_estimate(const bae_problem *problem, const placement *place, const settings *choice, size_t limit,
                               task *call, bae_estimate *estimate) {
     /* Each node of a small window may be taken to be on the surface, which saves tracing it. */
     census counts = census_of_window(place);
     const double nodes = counts.inside;
     counts.cuts = nodes;
-    if (nodes > SMALL_WINDOW || !fits(&counts, choice, limit, call->threads)) {
-        TRY(census_ahead(solid, place, fmin(fmax(nodes / COARSENING, LEAST_COARSE_NODES), COARSE_NODES), call,
-                         &counts));
+    if (nodes > SMALL_WINDOW || closure_for(choice->method)->count_ahead ||
+        !fits(&counts, choice, limit, call->threads)) {
+        TRY(count_ahead(problem, place, choice, fmin(fmax(nodes / COARSENING, LEAST_COARSE_NODES), COARSE_NODES), call,
+                        &counts));
     }
     TRY(footprint_check(&counts, choice, limit, call));
     const closure_kind *kind = closure_for(choice->method);

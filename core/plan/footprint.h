@@ -7,10 +7,10 @@
 /* Both fail with BAE_TOO_LARGE, naming the largest N that fits. A limit of 0 is none. */
 bae_status footprint_check(const census *counts, const settings *choice, size_t limit, task *call);
 /* Before the shape is traced: if the window is large enough to raise doubt, it traces a coarse one and scales that. */
-bae_status footprint_check_ahead(const shape *solid, const placement *place, const settings *choice, size_t limit,
-                                 task *call);
+bae_status footprint_check_ahead(const bae_problem *problem, const placement *place, const settings *choice,
+                                 size_t limit, task *call);
 
-bae_status footprint_estimate(const shape *solid, const placement *place, const settings *choice, size_t limit,
+bae_status footprint_estimate(const bae_problem *problem, const placement *place, const settings *choice, size_t limit,
                               task *call, bae_estimate *estimate);
 
 #endif

@@ -2,22 +2,36 @@
 #define BAE_PLAN_PLAN_H
 
 #include "closure/closure.h"
+#include "plan/choice.h"
 #include "problem/parts.h"
 
 /* Read-only once it is made. */
 struct bae_plan {
-    bae_context *context; /* only of a plan that the user holds */
-    settings choice;
+    bae_context *context;   /* only of a plan that the user holds */
+    settings asked, choice; /* the second has the method that `auto` took */
+    grid_survey survey;     /* empty if the method is cut-cell by name, or the plan is for a comparison */
+    bool shape_needs_cells; /* under `auto`, whatever the data are */
     part_layout layout;
     shape *body; /* the problem's shape */
     placement place;
     closure *closure;
-    task_notes notes; /* its warnings hold for every solution */
+    size_t placement_warnings; /* the first of its warnings, which hold for any closure */
+    task_notes notes;          /* its warnings hold for every solution */
 };
 
-/* Takes the call's progress to `until`. `place` is NULL unless the grid is already chosen. */
-bae_status plan_create(cache *store, size_t memory_limit, const bae_problem *problem, const placement *place,
-                       task *call, double until, bae_plan **plan);
+typedef struct {
+    cache *store;
+    size_t memory_limit;
+    const placement *place; /* NULL unless the grid is already chosen */
+    bool insists_on_cells;  /* under `auto`, after cut-edge has handed a solve over */
+} plan_request;
+
+/* Takes the call's progress to `until`. */
+bae_status plan_create(const plan_request *request, const bae_problem *problem, task *call, double until,
+                       bae_plan **plan);
+
+/* Whether a problem that the plan serves would get the plan's closure on its own. Warns of data that it would miss. */
+bae_status plan_check_data(const bae_plan *plan, const bae_problem *problem, task *call, bool *is_same_closure);
 
 bool plan_serves(const bae_plan *plan, const bae_problem *problem);
 

@@ -1,6 +1,7 @@
 #include "problem/formula.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -104,4 +105,11 @@ void formula_release(formula *held) {
     expr_release(held->tape);
     memory_free(held->source);
     *held = (formula){0};
+}
+
+bae_status sample_refuse(sampled what, double value, const char *place, const double point[3], bae_error *error) {
+    return error_set(error, BAE_NOT_FINITE, what.field,
+                     "%s is %s at the %s (%.9g, %.9g, %.9g). Give it a finite value there, for instance with "
+                     "`condition ? a : b`, or move the grid off that point with another N or box.",
+                     what.name, isnan(value) ? "undefined (NaN)" : "infinite", place, point[0], point[1], point[2]);
 }

@@ -25,4 +25,13 @@ bae_status formula_restore(const char *source, expr_scope scope, formula *made, 
 bae_status formula_copy(const formula *from, formula *to);
 void formula_release(formula *held);
 
+/* A tape, with the job's field that it came from and what to call it in an error. */
+typedef struct {
+    const expr *tape;
+    const char *field, *name;
+} sampled;
+
+/* BAE_NOT_FINITE, naming the field and the point. `place` is such as "node". */
+bae_status sample_refuse(sampled what, double value, const char *place, const double point[3], bae_error *error);
+
 #endif

@@ -81,6 +81,53 @@ const char *problem_judge_robin(double alpha, double beta) {
     return NULL;
 }
 
+bae_status problem_refuse_robin(size_t part, double alpha, double beta, const double point[3], bae_error *error) {
+    bae_part_term term = isfinite(alpha) && !isfinite(beta) ? BAE_PART_BETA : BAE_PART_ALPHA;
+    part_field field = problem_part_field(part, term);
+    if (!isfinite(alpha) || !isfinite(beta)) {
+        return sample_refuse((sampled){NULL, field.text, TERM_NAMES[term]}, term == BAE_PART_BETA ? beta : alpha,
+                             "boundary point", point, error);
+    }
+    return error_set(error, BAE_INVALID_JOB, field.text, "alpha is %g and beta is %g at (%.6g, %.6g, %.6g). %s", alpha,
+                     beta, point[0], point[1], point[2], problem_judge_robin(alpha, beta));
+}
+
+bae_status problem_refuse_where(size_t part, double value, const double point[3], bae_error *error) {
+    part_field field = problem_part_field(part, BAE_PART_WHERE);
+    if (!isfinite(value)) {
+        return sample_refuse((sampled){NULL, field.text, "where"}, value, "boundary point", point, error);
+    }
+    return error_set(error, BAE_INVALID_JOB, field.text,
+                     "where must be a condition, such as \"z > 0\", but is the number %g at (%.6g, %.6g, %.6g).", value,
+                     point[0], point[1], point[2]);
+}
+
+void problem_warn_of_empty_parts(const bae_problem *problem, const size_t *first, task *call) {
+    size_t empty = 0, earliest = 0;
+    for (size_t part = problem->part_count; part-- > 0;) {
+        earliest = first[part + 1] == first[part] && ++empty ? part : earliest;
+    }
+    if (empty > 0) {
+        task_warn(call, "unmatched-part",
+                  "boundaries[%zu]%s matches no point of the surface, so its condition is not applied. A point belongs "
+                  "to the first part whose where holds. Check where, or raise N if the part is small.",
+                  earliest, empty > 1 ? ", like some after it," : "");
+    }
+}
+
+part_data problem_part_data(const bae_problem *problem, size_t part, const part_field *own) {
+    const boundary_part *given = problem_part(problem, part);
+    const bool gives_value = given->condition == BAE_DIRICHLET;
+    if (given->terms[BAE_PART_G].tape) {
+        return (part_data){.what = {given->terms[BAE_PART_G].tape, own->text, "g"}};
+    }
+    if ((gives_value && problem->dirichlet.tape) || !problem->exact.tape) {
+        return (part_data){.what = {gives_value ? problem->dirichlet.tape : NULL, "g", "g"}};
+    }
+    return (part_data){
+        {problem->exact.tape, "exact", gives_value ? "exact" : "g, as derived from exact,"}, true, !gives_value};
+}
+
 bae_status problem_check_parts(const bae_problem *problem, bae_error *error) {
     for (size_t part = 0; part < problem->part_count; part++) {
         const formula *terms = problem->parts[part].terms;

@@ -15,6 +15,22 @@ typedef struct {
 part_field problem_part_field(size_t part, bae_part_term term);
 /* NULL if the condition is well posed, or else why not. */
 const char *problem_judge_robin(double alpha, double beta);
+/* For a condition that is not finite or not well posed at a point, and for a `where` that is no condition there. */
+bae_status problem_refuse_robin(size_t part, double alpha, double beta, const double point[3], bae_error *error);
+bae_status problem_refuse_where(size_t part, double value, const double point[3], bae_error *error);
+/* Part p is empty if first[p + 1] is first[p]. */
+void problem_warn_of_empty_parts(const bae_problem *problem, const size_t *first, task *call);
+
+/* A part's data are its own g; else, for a Dirichlet part, the problem's; else what `exact` gives; else 0. */
+typedef struct {
+    sampled what; /* its tape is NULL for 0 */
+    bool is_exact;
+    bool is_derived; /* the data are the left side of the part's condition, for u = the tape */
+} part_data;
+
+/* It borrows `own`, the part's field g. */
+part_data problem_part_data(const bae_problem *problem, size_t part, const part_field *own);
+
 bae_status problem_check_parts(const bae_problem *problem, bae_error *error);
 
 /* What a plan keeps of the parts, to know the problems that it serves. */

@@ -13,7 +13,7 @@ bae_status bae_problem_create(bae_problem **problem, bae_error *error) {
     if (!*problem) {
         return error_finish(error, BAE_OUT_OF_MEMORY);
     }
-    **problem = (bae_problem){.choice = {.n = 63, .precondition = true}, .tolerance = 1e-10};
+    **problem = (bae_problem){.choice = {.n = 63, .method = BAE_METHOD_AUTO, .precondition = true}, .tolerance = 1e-10};
     return BAE_OK;
 }
 

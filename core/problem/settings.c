@@ -7,9 +7,13 @@ static const struct {
     int order; /* unless the problem gives one */
     bool is_papers;
 } METHODS[BAE_METHOD_COUNT] = {
-    [BAE_METHOD_CUT_EDGE] = {"cut-edge", 4, false},        [BAE_METHOD_DOUBLE_LAYER] = {"double-layer", 2, true},
-    [BAE_METHOD_SINGLE_LAYER] = {"single-layer", 2, true}, [BAE_METHOD_DIRECT] = {"direct", 2, true},
+    [BAE_METHOD_CUT_EDGE] = {"cut-edge", 4, false},
+    [BAE_METHOD_DOUBLE_LAYER] = {"double-layer", 2, true},
+    [BAE_METHOD_SINGLE_LAYER] = {"single-layer", 2, true},
+    [BAE_METHOD_DIRECT] = {"direct", 2, true},
     [BAE_METHOD_FINITE_BOX] = {"finite-box", 2, true},
+    [BAE_METHOD_CUT_CELL] = {"cut-cell", 2, false},
+    [BAE_METHOD_AUTO] = {"auto", 0, false},
 };
 
 const char *bae_method_name(bae_method method) {
@@ -26,6 +30,9 @@ const char *bae_summation_name(bae_summation kind) {
 }
 
 void settings_fill_defaults(settings *choice) {
+    if (choice->method == BAE_METHOD_AUTO && choice->order > 2) {
+        choice->method = BAE_METHOD_CUT_EDGE;
+    }
     if (choice->order == 0) {
         choice->order = METHODS[choice->method].order;
     }
@@ -36,7 +43,17 @@ void settings_fill_defaults(settings *choice) {
     }
 }
 
+settings settings_with_method(settings choice, bae_method method) {
+    choice.method = method;
+    settings_fill_defaults(&choice);
+    return choice;
+}
+
 bae_status settings_check(const settings *choice, bae_error *error) {
+    if (choice->method == BAE_METHOD_CUT_CELL && choice->order != 2) {
+        return error_set(error, BAE_INVALID_JOB, "order",
+                         "cut-cell has order 2 only. Leave order out, or use the method cut-edge.");
+    }
     if (method_is_papers(choice->method) && choice->order != 2) {
         return error_set(error, BAE_INVALID_JOB, "order",
                          "%s interpolates linearly at the boundary, so it has order 2 only. For order 4, use the "

@@ -30,6 +30,8 @@ static inline double settings_shift(const settings *choice) {
 }
 
 void settings_fill_defaults(settings *choice);
+/* In place of `auto`. */
+settings settings_with_method(settings choice, bae_method method);
 bae_status settings_check(const settings *choice, bae_error *error);
 bool settings_equal(const settings *a, const settings *b);
 

@@ -5,9 +5,8 @@
 #include "solve/context.h"
 #include "solve/march.h"
 
-bae_status prepare_plan(bae_context *context, const bae_problem *problem, const placement *place, task *call,
-                        double until, bae_plan **plan) {
-    return plan_create(context->store, atomic_load(&context->memory_limit), problem, place, call, until, plan);
+plan_request request_of(bae_context *context, const placement *place) {
+    return (plan_request){context->store, atomic_load(&context->memory_limit), place, false};
 }
 
 static bae_status solve(const bae_plan *plan, closure_run *job, double until, bae_solution **solution) {
@@ -36,4 +35,27 @@ bae_status execute_plan(const bae_plan *plan, const bae_problem *problem, task *
         *solution = NULL;
     }
     return status;
+}
+
+bae_status execute_chosen(bae_context *context, bae_plan **own, const bae_plan *plan, const bae_problem *problem,
+                          task *call, double until, bae_solution **solution) {
+    const placement place = plan->place;
+    plan_request request = request_of(context, &place);
+    const bool is_auto = plan->asked.method == BAE_METHOD_AUTO;
+    bool is_same_closure = true;
+    TRY(*own && is_auto ? BAE_OK : plan_check_data(plan, problem, call, &is_same_closure));
+    for (;;) {
+        if (!is_same_closure) {
+            call->notes.warning_count = plan->placement_warnings;
+            bae_plan_destroy(*own);
+            TRY(plan_create(&request, problem, call, call->stage_high + 0.2 * (until - call->stage_high), own));
+            plan = *own;
+        }
+        const bae_status status = execute_plan(plan, problem, call, until, solution);
+        if (status != BAE_UNDER_RESOLVED || !is_auto || plan->choice.method == BAE_METHOD_CUT_CELL) {
+            return status;
+        }
+        request.insists_on_cells = true;
+        is_same_closure = false;
+    }
 }

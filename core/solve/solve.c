@@ -23,15 +23,17 @@ static bae_status conclude(bae_status status, task *call, double began, bae_solu
 }
 
 /* Gives NULL, with success, where the coarse grid cannot solve the problem. */
-static bae_status solve_coarser(bae_context *context, const bae_problem *problem, const placement *place, int factor,
-                                task *call, bae_solution **solution) {
-    const bae_problem coarse = assess_coarsen(problem, factor);
+static bae_status solve_coarser(bae_context *context, const bae_problem *problem, const placement *place,
+                                bae_method method, int factor, task *call, bae_solution **solution) {
+    bae_problem coarse = assess_coarsen(problem, factor);
+    coarse.choice.method = method;
     placement wider = *place;
     wider.h *= factor;
     task inner;
     task_start_within(&inner, call, factor == 2 ? 0.8 : 1, NULL);
     bae_plan *plan = NULL;
-    bae_status status = prepare_plan(context, &coarse, &wider, &inner, 0.25, &plan);
+    const plan_request request = request_of(context, &wider);
+    bae_status status = plan_create(&request, &coarse, &inner, 0.25, &plan);
     status = status == BAE_OK ? execute_plan(plan, &coarse, &inner, 1, solution) : status;
     bae_plan_destroy(plan);
     return status == BAE_CANCELLED || status == BAE_OUT_OF_MEMORY ? status : BAE_OK;
@@ -42,8 +44,11 @@ static bae_status estimate_error(bae_context *context, const bae_problem *proble
                                  bae_solution *solution) {
     bae_solution *middle = NULL, *coarse = NULL;
     bae_status status = task_stage(call, "estimate", 1);
-    status = status == BAE_OK ? solve_coarser(context, problem, place, 2, call, &middle) : status;
-    status = status == BAE_OK && middle ? solve_coarser(context, problem, place, 4, call, &coarse) : status;
+    status =
+        status == BAE_OK ? solve_coarser(context, problem, place, solution->report.method, 2, call, &middle) : status;
+    status = status == BAE_OK && middle
+                 ? solve_coarser(context, problem, place, solution->report.method, 4, call, &coarse)
+                 : status;
     if (status == BAE_OK && middle) {
         status = assess_error(problem, solution, middle, coarse);
     } else if (status == BAE_OK) {
@@ -73,7 +78,8 @@ bae_status bae_plan_create(bae_context *context, const bae_problem *problem, con
                            bae_plan **plan, bae_error *error) {
     task call;
     task_start(&call, monitor, error);
-    bae_status status = prepare_plan(context, problem, NULL, &call, 1, plan);
+    const plan_request request = request_of(context, NULL);
+    bae_status status = plan_create(&request, problem, &call, 1, plan);
     if (status == BAE_OK) {
         task_end_stage(&call);
         (*plan)->context = context;
@@ -96,7 +102,9 @@ bae_status bae_plan_execute(const bae_plan *plan, const bae_problem *problem, co
     task_start(&call, monitor, error);
     call.notes = plan->notes;
     call.notes.timing_count = 0;
-    bae_status status = execute_plan(plan, problem, &call, end_of_main_solve(problem), solution);
+    bae_plan *own = NULL;
+    bae_status status = execute_chosen(plan->context, &own, plan, problem, &call, end_of_main_solve(problem), solution);
+    bae_plan_destroy(own);
     if (status == BAE_OK && problem_wants_estimate(problem)) {
         status = estimate_error(plan->context, problem, &plan->place, &call, *solution);
     }
@@ -106,9 +114,10 @@ bae_status bae_plan_execute(const bae_plan *plan, const bae_problem *problem, co
 static bae_status solve_at_n(bae_context *context, const bae_problem *problem, task *call, bae_solution **solution) {
     const double began = task_clock();
     bae_plan *plan = NULL;
-    TRY(prepare_plan(context, problem, NULL, call, problem->choice.steps > 0 ? 0.02 : 0.2, &plan));
+    const plan_request request = request_of(context, NULL);
+    TRY(plan_create(&request, problem, call, problem->choice.steps > 0 ? 0.02 : 0.2, &plan));
     const placement place = plan->place;
-    bae_status status = execute_plan(plan, problem, call, end_of_main_solve(problem), solution);
+    bae_status status = execute_chosen(context, &plan, plan, problem, call, end_of_main_solve(problem), solution);
     bae_plan_destroy(plan);
     if (status == BAE_OK && problem_wants_estimate(problem)) {
         status = estimate_error(context, problem, &place, call, *solution);

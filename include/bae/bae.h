@@ -122,6 +122,8 @@ typedef enum {
     BAE_METHOD_SINGLE_LAYER,
     BAE_METHOD_DIRECT,
     BAE_METHOD_FINITE_BOX,
+    BAE_METHOD_CUT_CELL,
+    BAE_METHOD_AUTO, /* cut-edge where the grid resolves the shape and the data, else cut-cell */
     BAE_METHOD_COUNT
 } bae_method;
 typedef enum {
@@ -181,8 +183,8 @@ bae_status bae_problem_set_sigma(bae_problem *problem, double sigma, bae_error *
 bae_status bae_problem_set_resolution(bae_problem *problem, int64_t n, bae_error *error);
 /* [found from the geometry] */
 bae_status bae_problem_set_box(bae_problem *problem, const double low[3], const double high[3], bae_error *error);
-bae_status bae_problem_set_method(bae_problem *problem, bae_method method, bae_error *error); /* [cut-edge] */
-/* 2 or 4 [4 for cut-edge, else 2] */
+bae_status bae_problem_set_method(bae_problem *problem, bae_method method, bae_error *error); /* [auto] */
+/* 2 or 4. With 4, auto is cut-edge. [4 for cut-edge, else 2] */
 bae_status bae_problem_set_order(bae_problem *problem, int64_t order, bae_error *error);
 bae_status bae_problem_set_summation(bae_problem *problem, bae_summation kind, bae_error *error); /* [auto] */
 bae_status bae_problem_set_tolerance(bae_problem *problem, double tolerance, bae_error *error);   /* [1e-10] */
@@ -293,7 +295,7 @@ typedef struct {
 /* Members may be appended. */
 typedef struct {
     size_t volume_unknowns, boundary_unknowns;
-    bae_method method;
+    bae_method method; /* never auto */
     int order;
     bae_summation summation; /* never auto */
     bool table_was_warm;

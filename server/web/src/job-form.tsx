@@ -36,7 +36,7 @@ const PART: Member[] = [
 ];
 const ROBIN: Member[] = [{ key: "alpha", label: "α" }, { key: "beta", label: "β", hint: "1" }];
 const SOLVE: Member[] = [
-  { key: "method", label: "Method", options: ["cut-edge", "double-layer", "single-layer", "direct", "finite-box"] },
+  { key: "method", label: "Method", options: ["auto", "cut-edge", "cut-cell", "double-layer", "single-layer", "direct", "finite-box"] },
   { key: "order", label: "Order", hint: "highest" },
   { key: "accuracy", label: "Accuracy", hint: "in place of N", size: "half" },
   { key: "time", label: "Time", kind: "json", hint: '{"end": 0.1, "steps": 20, "save": 10}', size: "half" },

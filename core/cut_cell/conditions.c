@@ -1,0 +1,96 @@
+#include "cut_cell/conditions.h"
+
+#include "base/error.h"
+#include "problem/parts.h"
+
+static bool is_absent_or_constant(const expr *term, double *value) {
+    return !term || (expr_is_constant(term, value) && isfinite(*value));
+}
+
+bool part_is_uniform(const boundary_part *part) {
+    double value = 0;
+    return is_absent_or_constant(part->terms[BAE_PART_ALPHA].tape, &value) &&
+           is_absent_or_constant(part->terms[BAE_PART_BETA].tape, &value);
+}
+
+void piece_conduction(const cell_model *model, size_t piece, const double normal[3], double out[CORNERS]) {
+    const cell_piece *own = &model->cells.pieces[piece];
+    const double scale = model->media[own->material].k / piece_volume(own->mass);
+    for (int c = 0; c < CORNERS; c++) {
+        double sum = 0;
+        for (int axis = 0; axis < 3; axis++) {
+            sum += (c >> axis & 1 ? normal[axis] : -normal[axis]) * (own->mass[c] + own->mass[c ^ 1 << axis]);
+        }
+        out[c] = scale * sum;
+    }
+}
+
+void film_reader_release(film_reader *reader) {
+    expr_evaluator_destroy(reader->evaluator);
+}
+
+/* αu + β ∂u/∂n = g has ρ = k h α/β. */
+static film film_for(const film_reader *reader, const boundary_part *part, const facet *face, double alpha,
+                     double beta) {
+    const cell_model *model = reader->model;
+    const double kh = model->media[model->cells.pieces[face->piece].material].k * model->cells.grid.h;
+    const double scale = 1 / (beta + kh * alpha * facet_resistance(reader, part, face));
+    return (film){kh * alpha * scale, kh * scale, beta * scale};
+}
+
+film film_of_facet(const film_reader *reader, const facet *face) {
+    const boundary_part *part = problem_part(reader->problem, face->part);
+    double alpha = part->condition == BAE_DIRICHLET, beta = part->condition != BAE_DIRICHLET;
+    is_absent_or_constant(part->terms[BAE_PART_ALPHA].tape, &alpha);
+    is_absent_or_constant(part->terms[BAE_PART_BETA].tape, &beta);
+    return film_for(reader, part, face, alpha, beta);
+}
+
+static bool begin_evaluator(film_reader *reader) {
+    size_t longest = 0;
+    for (size_t at = 0; !reader->evaluator && at < BAE_PART_TERM_COUNT * reader->problem->part_count; at++) {
+        const expr *term = reader->problem->parts[at / BAE_PART_TERM_COUNT].terms[at % BAE_PART_TERM_COUNT].tape;
+        longest = term && expr_length(term) > longest ? expr_length(term) : longest;
+    }
+    reader->evaluator = reader->evaluator ? reader->evaluator : expr_evaluator_create_for_any(longest);
+    return reader->evaluator != NULL;
+}
+
+static bae_status vary_films(film_reader *reader, const facet *face, const point_rule *rule, arena *stack,
+                             film *films) {
+    const boundary_part *part = problem_part(reader->problem, face->part);
+    const lattice *grid = &reader->model->cells.grid;
+    double origin[3], *values[2] = {NULL, NULL};
+    model_origin(reader->model, face->piece, origin);
+    TRY(begin_evaluator(reader) ? BAE_OK : BAE_OUT_OF_MEMORY);
+    for (int at = 0; at < 2; at++) {
+        const expr *term = part->terms[BAE_PART_ALPHA + at].tape;
+        values[at] = term ? rule_evaluate(rule, grid, origin, face->normal, reader->evaluator, term, stack) : NULL;
+        TRY(term && !values[at] ? BAE_OUT_OF_MEMORY : BAE_OK);
+    }
+    for (int at = 0; at < rule->count; at++) {
+        const double alpha = values[0] ? values[0][at] : 0, beta = values[1] ? values[1][at] : 1;
+        if (!isfinite(alpha) || !isfinite(beta) || problem_judge_robin(alpha, beta)) {
+            double point[3];
+            cell_position(grid, cell_grid_piece_cell(&reader->model->cells, face->piece), rule->at[at], point);
+            return problem_refuse_robin(face->part, alpha, beta, point, &reader->fault);
+        }
+        films[at] = film_for(reader, part, face, alpha, beta);
+    }
+    return BAE_OK;
+}
+
+bae_status films_at(film_reader *reader, const facet *face, const point_rule *rule, arena *stack, film **films) {
+    *films = TAKE(stack, film, rule->count);
+    if (!*films) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    if (!part_is_uniform(problem_part(reader->problem, face->part))) {
+        return vary_films(reader, face, rule, stack, *films);
+    }
+    const film same = film_of_facet(reader, face);
+    for (int at = 0; at < rule->count; at++) {
+        (*films)[at] = same;
+    }
+    return BAE_OK;
+}

@@ -1,0 +1,55 @@
+/* One run of the cut-cell closure. */
+#ifndef BAE_CUT_CELL_EXECUTION_H
+#define BAE_CUT_CELL_EXECUTION_H
+
+#include "cut_cell/solver.h"
+#include "cut_cell/surface_data.h"
+
+/* An inside node whose value is not at its own place in a field. */
+typedef struct {
+    size_t offset, place; /* in the solution's values, and in a field */
+} moved_node;
+
+typedef struct {
+    closure_run base;
+    const cell_system *system;
+    cell_solver solver;
+    surface_load surface;
+    double *load;             /* a field */
+    double *source;           /* in time: the load's share from f, or NULL if there is none */
+    double *moves[2], *start; /* in time: how each stage moved u in the last step, and u at this stage's start */
+    bool has_moves[2], has_source, has_conditions;
+    double *far; /* the far field, as a field; or NULL */
+
+    domain inside;
+    LIST(moved_node) moved;
+    double *values, *data; /* that are lent to the solution */
+} cell_run;
+
+/* ---- execute.c: the operations of a closure_kind ---- */
+bae_status cell_run_begin(const closure *self, const bae_problem *problem, task *call, closure_run **made);
+void cell_run_end(closure_run *base);
+bae_status cell_run_solve_steady(closure_run *base, double until);
+bae_status cell_run_set_initial(closure_run *base);
+bae_status cell_run_solve_stage(closure_run *self, double time, double mass, const double *base, step_stage stage);
+bae_status cell_run_sample_conditions(closure_run *base, double time);
+
+/* ---- results.c: the rest of them ---- */
+/* Sets `inside` and `moved`. */
+bae_status cell_run_find_inside(cell_run *job);
+bae_status cell_run_describe(const closure_run *base, bae_solution **made);
+bae_status cell_run_measure(closure_run *base, double *integral, bae_part *parts);
+bae_status cell_run_lend(closure_run *base, bae_solution *solution);
+bae_status cell_run_finish(closure_run *base, bae_solution *solution);
+/* A flow_gauge. */
+double cell_run_total_flow(const closure_run *base);
+
+/* ---- exterior.c ---- */
+/* Starts u from the far field, and makes the regular rows take that as exact. */
+bae_status cell_run_add_far_field(cell_run *job);
+/* For probes past the grid. It uses up the load. */
+bae_status cell_run_collect_sources(cell_run *job, bae_solution *solution);
+/* ∫1 and ∫u over the domain's part in the box, in steps cubed. */
+bae_status cell_run_integrate_box(cell_run *job, double *volume, double *integral);
+
+#endif

@@ -1,0 +1,27 @@
+/* The conditions' data, integrated over the facets, and the heat that then crosses those. */
+#ifndef BAE_CUT_CELL_SURFACE_DATA_H
+#define BAE_CUT_CELL_SURFACE_DATA_H
+
+#include "cut_cell/system.h"
+
+typedef struct {
+    double *given; /* for each facet: ∫ gain·g */
+    double *load;  /* for each unknown of the band: ∫ gain·g·(Nᵢ − r F(Nᵢ)) */
+} surface_load;
+
+bae_status surface_load_integrate(const cell_system *system, const bae_problem *problem, double time, task *call,
+                                  const surface_load *data);
+
+/* Whether the data change with time. */
+bool surface_load_varies(const bae_problem *problem);
+
+typedef struct {
+    double heat;  /* that enters through all of the facet, in steps */
+    double shift; /* from the trace of u, which obeys the condition only weakly, to the value that does */
+} facet_state;
+
+/* Of an outer facet, for the field u. */
+facet_state facet_measure(const cell_system *system, const bae_problem *problem, const surface_load *data,
+                          const double *u, size_t index);
+
+#endif

@@ -1,0 +1,30 @@
+/* All that a plan holds for the cut-cell closure. Read-only once it is made. */
+#ifndef BAE_CUT_CELL_SYSTEM_H
+#define BAE_CUT_CELL_SYSTEM_H
+
+#include "closure/closure.h"
+#include "cut_cell/blocks.h"
+#include "cut_cell/bodies.h"
+#include "cut_cell/coarse_space.h"
+
+typedef struct {
+    closure base;
+    settings choice;
+    placement place;
+    cell_model model;
+    surface_terms terms;
+    band_rows rows;
+    body_set bodies;
+    field_set fields;
+    coarse_space coarse;
+    band_inverse inverse; /* has no batches unless it is needed */
+} cell_system;
+
+/* The closure's `create` and `destroy`. */
+bae_status cell_system_create(const closure_setting *setting, task *call, double until, closure **made);
+void cell_system_destroy(closure *self);
+
+/* The steps of a GMRES cycle. */
+size_t cell_system_cycle_length(const settings *choice);
+
+#endif

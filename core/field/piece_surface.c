@@ -1,0 +1,128 @@
+/* Facets as one mesh of triangles. Their vertices are joined where they coincide, and values there are averaged. */
+#include <string.h>
+
+#include "base/error.h"
+#include "field/pieces.h"
+#include "field/triangles.h"
+
+/* Vertices are joined on a lattice this much finer than the grid, and offset so that round numbers are not on its
+ * planes. The two sides of a sheet as thin as that show as one. */
+#define WELD_FINENESS 0x1p16
+#define WELD_OFFSET 0.4142
+
+typedef struct {
+    const piece_table *table;
+    bae_surface *made;
+    uint32_t *slots; /* a hash table of point + 1 */
+    size_t slot_count;
+    double *weights;
+} welding;
+
+static bool coincide(const double a[3], const int64_t key[3]) {
+    bool same = true;
+    for (int axis = 0; axis < 3; axis++) {
+        same = same && (int64_t)(a[axis] * WELD_FINENESS + WELD_OFFSET) == key[axis];
+    }
+    return same;
+}
+
+static uint32_t find_point(const welding *work, const double place[3]) {
+    int64_t key[3];
+    uint64_t hash = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        key[axis] = (int64_t)(place[axis] * WELD_FINENESS + WELD_OFFSET);
+        hash = (hash ^ hash >> 29 ^ (uint64_t)key[axis]) * 0x9E3779B97F4A7C15U;
+    }
+    size_t at = (hash >> 16) % work->slot_count;
+    while (work->slots[at] && !coincide(work->made->points[work->slots[at] - 1], key)) {
+        at = (at + 1) % work->slot_count;
+    }
+    if (!work->slots[at]) {
+        memcpy(work->made->points[work->made->point_count], place, sizeof(triple));
+        work->slots[at] = (uint32_t)++work->made->point_count;
+    }
+    return work->slots[at] - 1;
+}
+
+static void locate(const piece_table *table, const stored_facet *face, size_t vertex, double local[3],
+                   double place[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        local[axis] = fmin(fmax(table->vertices[vertex][axis], 0), 1);
+        place[axis] = table->cells[table->pieces[face->piece].cell].at[axis] + local[axis];
+    }
+}
+
+/* Gives its area. */
+static double add_triangles(const welding *work, const stored_facet *face) {
+    bae_surface *made = work->made;
+    uint32_t corners[3] = {0};
+    double local[3], places[3][3], area = 0;
+    for (size_t v = 0; v < face[1].first_vertex - face->first_vertex; v++) {
+        const size_t slot = v < 2 ? v : 2;
+        locate(work->table, face, face->first_vertex + v, local, places[slot]);
+        corners[slot] = find_point(work, places[slot]);
+        if (v < 2) {
+            continue;
+        }
+        if (corners[0] != corners[1] && corners[1] != corners[2] && corners[2] != corners[0]) {
+            memcpy(made->corners + 3 * made->face_count++, corners, sizeof corners);
+        }
+        area += polygon_area((polygon){3, places});
+        corners[1] = corners[2];
+        memcpy(places[1], places[2], sizeof(triple));
+    }
+    return area;
+}
+
+static void add_values(const welding *work, const stored_facet *face, double weight, const double *unknowns,
+                       double shift, double flux) {
+    const stored_piece *piece = &work->table->pieces[face->piece];
+    for (size_t v = face->first_vertex; v < face[1].first_vertex; v++) {
+        double local[3], place[3], hats[CORNERS], u = shift;
+        locate(work->table, face, v, local, place);
+        cell_hats(local, hats);
+        for (int c = 0; c < CORNERS; c++) {
+            u += hats[c] * unknowns[piece->unknowns[c]];
+        }
+        const uint32_t point = find_point(work, place);
+        work->weights[point] += weight;
+        work->made->fields[BAE_SURFACE_U][point] += weight * u;
+        work->made->fields[BAE_SURFACE_FLUX][point] += weight * flux;
+    }
+}
+
+static bae_status weld(const welding *work, const double *data, size_t data_count, task *call) {
+    const size_t facets = piece_table_facet_count(work->table);
+    for (size_t f = 0; f < facets; f++) {
+        const double area = add_triangles(work, &work->table->facets[f]);
+        if (data) {
+            add_values(work, &work->table->facets[f], area + 1e-30, data, data[data_count - 2 * facets + f],
+                       data[data_count - facets + f]);
+        }
+        TRY(f % 4096 == 0 ? task_progress(call, (double)f / (double)facets) : BAE_OK);
+    }
+    for (size_t point = 0; data && point < work->made->point_count; point++) {
+        work->made->fields[BAE_SURFACE_U][point] /= work->weights[point];
+        work->made->fields[BAE_SURFACE_FLUX][point] /= work->weights[point];
+    }
+    return BAE_OK;
+}
+
+bae_status piece_table_surface(const piece_table *table, const double *data, size_t data_count, task *call,
+                               bae_surface *made) {
+    const size_t most = table->counts[TABLE_VERTICES];
+    welding work = {table, made, ZEROED(uint32_t, most + most / 4 + 1), most + most / 4 + 1,
+                    ZEROED(double, data ? most : 0)};
+    made->face_corners = 3;
+    made->points = ALLOCATE(triple, most);
+    made->corners = ALLOCATE(uint32_t, 3 * most);
+    bool has_room = work.slots && work.weights && made->points && made->corners;
+    for (bae_surface_field field = BAE_SURFACE_U; data && field <= BAE_SURFACE_FLUX; field++) {
+        made->fields[field] = ZEROED(double, most);
+        has_room = has_room && made->fields[field];
+    }
+    const bae_status status = has_room ? weld(&work, data, data_count, call) : BAE_OUT_OF_MEMORY;
+    memory_free(work.slots);
+    memory_free(work.weights);
+    return status;
+}
