@@ -1,6 +1,7 @@
 #include "check.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 void check_near(double value, double expected, double within, const char *what, const char *file, int line) {
@@ -29,6 +30,11 @@ void check_contains(const char *text, const char *part, const char *file, int li
         print_error("\"%s\" does not contain \"%s\"\n", text, part);
         _fail(file, line);
     }
+}
+
+long environment_number(const char *name, long otherwise) {
+    const char *text = getenv(name);
+    return text ? strtol(text, NULL, 10) : otherwise;
 }
 
 double random_between(uint64_t *seed, double low, double high) {

@@ -25,6 +25,8 @@ void check_below(double value, double limit, const char *what, const char *file,
 void check_ok(bae_status status, const bae_error *error, const char *file, int line);
 void check_contains(const char *text, const char *part, const char *file, int line);
 
+long environment_number(const char *name, long otherwise);
+
 /* Uniform in [low, high); advances the seed. */
 double random_between(uint64_t *seed, double low, double high);
 

@@ -143,7 +143,8 @@ static void doubts_are_warnings(void **state) {
     check_warning((trial){BALL, "1", .sigma = 1e-6, .n = 9, .parts = {NEUMANN}}, "nearly-singular", true);
     const char *plate = TILT "max(abs(a) - 0.7, abs(b) - 0.6, abs(c) - 0.04)";
     check_warning((trial){plate, "1", .half_box = 1, .n = 31, .parts = {ROBIN}}, "thin-part", true);
-    check_warning((trial){plate, "1", .half_box = 1, .n = 31}, "thin-part", false);
+    check_warning((trial){plate, "1", .half_box = 1, .n = 31}, "thin-part", true);
+    check_warning((trial){plate, "1", .half_box = 1, .n = 63}, "thin-part", false);
     check_warning((trial){plate, "1", .half_box = 1, .n = 15}, "thin-part", true);
     check_warning((trial){TILTED_CUBE, "1", .n = 15, .parts = {ROBIN}}, "thin-part", false);
     check_warning((trial){BALL, .g = "1", .sigma = 1e4, .n = 31}, "boundary-layer", true);
@@ -159,7 +160,13 @@ static void flux_round_a_re_entrant_edge_is_not_lost(void **state) {
     for (int n = 24; n < 28; n++) {
         trial given = {"max(abs(x), abs(y), abs(z), min(z, abs(x) - 0.2) + 1) - 1", .n = n,
                        .parts = {{BAE_NEUMANN, "nz < -0.5", "1", NULL, NULL}, {BAE_ROBIN, .alpha = "0.001"}}};
-        assert_near(trial_report(given).min / (4 / (0.001 * 16.8)), 1, 0.03);
+        const double level = 4 / (0.001 * 16.8);
+        bae_solution *sampled = trial_solve(given);
+        assert_true(has_warning(sampled, "flux-imbalance") ||
+                    fabs(bae_solution_report(sampled)->min / level - 1) < 0.01);
+        bae_solution_destroy(sampled);
+        given.method = BAE_METHOD_AUTO;
+        assert_near(trial_report(given).min / level, 1, 0.01);
     }
 }
 

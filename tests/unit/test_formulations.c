@@ -7,7 +7,7 @@
 static void check_agreement(trial given, double within) {
     given.method = BAE_METHOD_SINGLE_LAYER;
     bae_solution *first = trial_solve(given);
-    for (given.method = BAE_METHOD_DOUBLE_LAYER; given.method < BAE_METHOD_COUNT; given.method++) {
+    for (given.method = BAE_METHOD_DOUBLE_LAYER; given.method <= BAE_METHOD_FINITE_BOX; given.method++) {
         for (given.summation = BAE_SUMMATION_SLAB; given.summation < BAE_SUMMATION_COUNT; given.summation++) {
             if (given.method == BAE_METHOD_FINITE_BOX && given.summation != BAE_SUMMATION_FINITE_BOX) {
                 assert_string_equal(trial_refusal(given, BAE_INVALID_JOB).field, "summation");

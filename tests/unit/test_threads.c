@@ -1,6 +1,7 @@
 /* Threads within a solve, and solves side by side. Small, since ThreadSanitizer runs it too. */
 #include <pthread.h>
 
+#include "assembly.h"
 #include "trial.h"
 
 static void threads_do_not_change_a_bit(void **state) {
@@ -22,6 +23,29 @@ static void threads_do_not_change_a_bit(void **state) {
     }
 }
 
+static void threads_do_not_change_a_bit_of_cut_cell(void **state) {
+    (void)state;
+    bae_mesh *mesh = assembly_mesh(&FINNED_PLATE, STL_BINARY);
+    const trial kinds[] = {
+        {HOLLOW_BALL, .exact = WAVE, .n = 19},
+        {.mesh = mesh, .f = "1", .n = 23, .parts = {{BAE_ROBIN, "nz > 0", .alpha = "1"}, {BAE_NEUMANN, .g = "x"}}},
+        {TILTED_CUBE, "0", .n = 11, .exterior = true, .far_field = "x", .parts = {{BAE_ROBIN, .alpha = "1"}}},
+        {CUBE, "sphere(t/4,0,0, 0.1) ? 1 : 0", .n = 11, .end = 1, .steps = 2, .parts = {{BAE_NEUMANN}}},
+    };
+    for (size_t at = 0; at < COUNT(kinds); at++) {
+        trial given = kinds[at];
+        given.method = BAE_METHOD_CUT_CELL;
+        bae_solution *alone = trial_solve(given);
+        for (given.threads = 2; given.threads <= 5; given.threads += 3) {
+            bae_solution *shared = trial_solve(given);
+            assert_identical(alone, shared);
+            bae_solution_destroy(shared);
+        }
+        bae_solution_destroy(alone);
+    }
+    bae_mesh_destroy(mesh);
+}
+
 typedef struct {
     const bae_plan *plan;
     const bae_problem *problem;
@@ -34,9 +58,7 @@ static void *execute(void *shared) {
     return NULL;
 }
 
-static void threads_may_share_a_plan(void **state) {
-    (void)state;
-    const trial given = {TORUS, .exact = WAVE, .n = 39};
+static void share_a_plan(trial given) {
     bae_problem *problem = trial_problem(given);
     bae_solution *expected = trial_solve(given);
     bae_plan *plan = NULL;
@@ -58,9 +80,16 @@ static void threads_may_share_a_plan(void **state) {
     bae_problem_destroy(problem);
 }
 
+static void threads_may_share_a_plan(void **state) {
+    (void)state;
+    share_a_plan((trial){TORUS, .exact = WAVE, .n = 39});
+    share_a_plan((trial){TILTED_CUBE, .exact = WAVE, .n = 11, .method = BAE_METHOD_CUT_CELL});
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(threads_do_not_change_a_bit),
+        cmocka_unit_test(threads_do_not_change_a_bit_of_cut_cell),
         cmocka_unit_test(threads_may_share_a_plan),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

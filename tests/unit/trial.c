@@ -1,6 +1,7 @@
 #include "trial.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -30,6 +31,8 @@ bae_status trial_build(trial given, bae_problem **problem, bae_error *error) {
     TRY(given.accuracy != 0 ? bae_problem_set_accuracy(made, given.accuracy, error)
                             : bae_problem_set_error_estimate(made, given.estimate, error));
     TRY(given.geometry ? bae_problem_set_geometry(made, given.geometry, error) : BAE_OK);
+    TRY(given.mesh ? bae_problem_set_mesh(made, given.mesh, error) : BAE_OK);
+    TRY(given.saved_time != 0 ? bae_problem_add_saved_time(made, given.saved_time, error) : BAE_OK);
     TRY(given.f ? bae_problem_set_source(made, given.f, error) : BAE_OK);
     TRY(given.g ? bae_problem_set_dirichlet(made, given.g, error) : BAE_OK);
     TRY(given.exact ? bae_problem_set_exact(made, given.exact, error) : BAE_OK);
@@ -98,6 +101,75 @@ bae_error trial_refusal(trial given, bae_status expected) {
     assert_null(solution);
     assert_int_equal(error.status, expected);
     return error;
+}
+
+static void print_text(const char *name, const char *text) {
+    if (text) {
+        fprintf(stderr, ", \"%s\": \"%s\"", name, text);
+    }
+}
+
+void trial_print(trial given) {
+    fprintf(stderr, "{\"method\": \"%s\", \"N\": %d, \"sigma\": %.17g", bae_method_name(given.method), given.n,
+            given.sigma);
+    print_text("geometry", given.geometry);
+    print_text("f", given.f);
+    print_text("g", given.g);
+    print_text("exact", given.exact);
+    print_text("far_field", given.far_field);
+    print_text("domain", given.exterior ? "exterior" : NULL);
+    if (given.half_box != 0) {
+        fprintf(stderr, ", \"box\": [%.17g, %.17g]", -given.half_box, given.half_box);
+    }
+    fprintf(stderr, ", \"boundaries\": [");
+    for (const trial_part *part = given.parts;
+         part < given.parts + COUNT(given.parts) && (part->condition || part->where); part++) {
+        fprintf(stderr, "%s{\"type\": \"%s\"", part == given.parts ? "" : ", ", bae_condition_name(part->condition));
+        print_text("where", part->where);
+        print_text("g", part->g);
+        print_text("alpha", part->alpha);
+        print_text("beta", part->beta);
+        fprintf(stderr, "}");
+    }
+    fprintf(stderr, "]}\n");
+}
+
+bae_probe probe_at(const bae_solution *solution, double x, double y, double z) {
+    bae_probe probe = {.point = {x, y, z}};
+    bae_error error = {0};
+    assert_ok(bae_solution_probe(solution, NULL, 1, &probe, &error), &error);
+    return probe;
+}
+
+double total_flux(const bae_report *report) {
+    double total = 0;
+    for (size_t at = 0; at < report->part_count; at++) {
+        total += report->parts[at].flux;
+    }
+    return total;
+}
+
+double total_area(const bae_report *report) {
+    double total = 0;
+    for (size_t at = 0; at < report->part_count; at++) {
+        total += report->parts[at].area;
+    }
+    return total;
+}
+
+void assert_identical(const bae_solution *a, const bae_solution *b) {
+    const bae_report *first = bae_solution_report(a), *second = bae_solution_report(b);
+    assert_int_equal(first->method, second->method);
+    assert_int_equal(first->iterations, second->iterations);
+    assert_int_equal(first->warning_count, second->warning_count);
+    assert_near(solution_distance(a, b), 0, 0);
+    assert_near(first->volume, second->volume, 0);
+    assert_near(first->integral, second->integral, 0);
+    assert_int_equal(first->part_count, second->part_count);
+    for (size_t at = 0; at < first->part_count; at++) {
+        assert_near(first->parts[at].area, second->parts[at].area, 0);
+        assert_near(first->parts[at].flux, second->parts[at].flux, 0);
+    }
 }
 
 bool has_warning(const bae_solution *solution, const char *code) {

@@ -25,7 +25,7 @@ typedef struct {
     const char *where, *g, *alpha, *beta;
 } trial_part;
 
-/* What is zero or NULL keeps the library's default, but that the error estimate is off. */
+/* What is zero or NULL keeps the library's default, but that the method is cut-edge and the error estimate is off. */
 typedef struct {
     const char *geometry, *f, *g, *exact;
     const char *far_field, *initial;
@@ -36,6 +36,8 @@ typedef struct {
     bae_summation summation;
     bool plain; /* no preconditioner */
     bool exterior, estimate;
+    const bae_mesh *mesh; /* in place of the geometry */
+    double saved_time;
 } trial;
 
 /* One context for the whole test program. */
@@ -54,6 +56,15 @@ double trial_error(trial given);
 /* Fails the test unless the solve fails with this status. */
 bae_error trial_refusal(trial given, bae_status expected);
 
+/* As a job for `bae solve`, to repeat a failure. */
+void trial_print(trial given);
+
+bae_probe probe_at(const bae_solution *solution, double x, double y, double z);
+/* Over all parts of the surface. */
+double total_flux(const bae_report *report);
+double total_area(const bae_report *report);
+/* The same method, iterations, totals and values at nodes, to the last bit. */
+void assert_identical(const bae_solution *a, const bae_solution *b);
 bool has_warning(const bae_solution *solution, const char *code);
 /* The largest difference between two solutions, which must have the same inside nodes. */
 double solution_distance(const bae_solution *a, const bae_solution *b);
