@@ -211,41 +211,14 @@ static void slices_hold_the_field_at_the_nodes_of_the_domain(void **state) {
     bae_solution_destroy(solution);
 }
 
-static bae_surface *surface_of(const bae_solution *solution) {
-    bae_surface *mesh = NULL;
-    bae_error error = {0};
-    assert_ok(bae_solution_surface(solution, NULL, &mesh, &error), &error);
-    return mesh;
-}
-
-/* The volume is right only if the surface is closed and faces outwards. */
-static measures measure_surface(const bae_surface *mesh) {
-    measures found = {0};
-    for (size_t at = 0; at < bae_surface_triangle_count(mesh); at++) {
-        uint32_t corners[3];
-        double points[3][3], across[3];
-        bae_surface_read_triangles(mesh, at, 1, corners);
-        for (int corner = 0; corner < 3; corner++) {
-            bae_surface_read_points(mesh, corners[corner], 1, points[corner]);
-        }
-        for (int axis = 0; axis < 3; axis++) {
-            points[1][axis] -= points[0][axis];
-            points[2][axis] -= points[0][axis];
-        }
-        triple_cross(points[1], points[2], across);
-        found.area += sqrt(triple_dot(across, across)) / 2;
-        found.volume += triple_dot(points[0], across) / 6;
-    }
-    return found;
-}
-
 static void thin_fins_show_in_the_surface(void **state) {
     (void)state;
     char geometry[ASSEMBLY_TEXT];
     assembly_formula(&FINNED_PLATE, geometry);
     bae_solution *solution = trial_solve((trial){geometry, .exact = LINEAR, .n = 13, AUTO});
     bae_surface *mesh = surface_of(solution);
-    const measures exact = assembly_measures(&FINNED_PLATE), found = measure_surface(mesh);
+    const measures exact = assembly_measures(&FINNED_PLATE);
+    const surface_measures found = measure_surface(mesh);
     assert_near(found.area / exact.area, 1, 1e-5);
     assert_near(found.volume / exact.volume, 1, 1e-5);
     for (size_t at = 0; at < bae_surface_point_count(mesh); at++) {

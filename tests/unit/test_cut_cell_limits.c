@@ -10,7 +10,7 @@
 #define COOLED                                                                                                         \
     { BAE_ROBIN, .alpha = "1" }
 
-enum { KINDS = 8, STOPS = 12, FAILURES = 250, MOST_STAGES = 32 };
+enum { KINDS = 8, STOPS = 12, FAILURES = 150, MOST_STAGES = 32 };
 
 static bae_mesh *finned_plate;
 

@@ -148,6 +148,27 @@ static void flows_balance_the_sources(void **state) {
     for_each_sample(18, 2, check_balance);
 }
 
+/* Weak cooling magnifies any leak. The heat that leaves is taken from u itself, so no adjusted flux can hide one. */
+static void check_cooling(sample *own) {
+    bae_mesh *mesh = draw_any_shape(own);
+    own->given.f = "1";
+    own->given.parts[0] = (trial_part){BAE_ROBIN, .alpha = "1e-4"};
+    bae_solution *solution = solve(own);
+    if (solution) {
+        bae_surface *surface = surface_of(solution);
+        expect_below(
+            own, relative_error(1e-4 * measure_surface(surface).integral, bae_solution_report(solution)->volume), 1e-4);
+        bae_surface_destroy(surface);
+    }
+    bae_solution_destroy(solution);
+    bae_mesh_destroy(mesh);
+}
+
+static void u_is_at_the_level_that_balances_the_source(void **state) {
+    (void)state;
+    for_each_sample(18, 6, check_cooling);
+}
+
 /* Gives ∫u. */
 static double check_measures(sample *own, double volume, double area, double within) {
     bae_solution *solution = solve(own);
@@ -163,8 +184,7 @@ static double check_measures(sample *own, double volume, double area, double wit
 }
 
 /* An STL's corners are rounded to floats, which changes a layer's volume by up to its area times that rounding. */
-static void check_formula_and_stl(sample *own) {
-    draw_shape(own, false);
+static void compare_with_stl(sample *own) {
     const measures exact = assembly_measures(&own->solid);
     const double slenderness = exact.area / exact.volume;
     own->given.f = "1";
@@ -177,9 +197,45 @@ static void check_formula_and_stl(sample *own) {
     bae_mesh_destroy(mesh);
 }
 
+static void check_formula_and_stl(sample *own) {
+    draw_shape(own, false);
+    compare_with_stl(own);
+}
+
 static void flat_faces_are_exact_in_a_formula_and_in_its_stl(void **state) {
     (void)state;
     for_each_sample(14, 3, check_formula_and_stl);
+}
+
+static void check_almost_upright(sample *own) {
+    own->solid = (assembly){
+        .blocks = {{{-0.375, -0.25, -0.2}, {STEP, 0.25, 0.25}}, {{STEP + 2e-4, -0.25, -0.2}, {0.4, 0, 0.25}}},
+        .count = 2,
+        .angle = pow(10, (double)(own->number % 8) - 11) * random_between(&own->seed, 1, 10)};
+    for (int axis = 0; axis < 3; axis++) {
+        own->solid.axis[axis] = random_between(&own->seed, -1, 1);
+    }
+    assembly_formula(&own->solid, own->formula);
+    compare_with_stl(own);
+}
+
+static void faces_almost_on_grid_planes_leave_no_slivers(void **state) {
+    (void)state;
+    for_each_sample(8, 7, check_almost_upright);
+}
+
+static void check_shared_edge(sample *own) {
+    own->solid = assembly_random(&own->seed, STEP, false);
+    own->solid.blocks[0] = (block){.low = {-0.3, 0.11, -0.4}, .high = {-0.12, 0.4, 0.3}};
+    own->solid.blocks[1] = (block){.low = {-0.12, 0.06, -0.2}, .high = {0.06, 0.11, 0.2}};
+    own->solid.count = 2;
+    assembly_formula(&own->solid, own->formula);
+    compare_with_stl(own);
+}
+
+static void boxes_that_share_only_an_edge_are_the_same_in_an_stl(void **state) {
+    (void)state;
+    for_each_sample(4, 8, check_shared_edge);
 }
 
 static void check_curved(sample *own) {
@@ -260,7 +316,10 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_linear_field_is_exact),
         cmocka_unit_test(flows_balance_the_sources),
+        cmocka_unit_test(u_is_at_the_level_that_balances_the_source),
         cmocka_unit_test(flat_faces_are_exact_in_a_formula_and_in_its_stl),
+        cmocka_unit_test(faces_almost_on_grid_planes_leave_no_slivers),
+        cmocka_unit_test(boxes_that_share_only_an_edge_are_the_same_in_an_stl),
         cmocka_unit_test(a_thin_rod_tube_or_shell_keeps_its_volume_and_area),
         cmocka_unit_test(a_slit_separates_and_touching_boxes_conduct),
     };

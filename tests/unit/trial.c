@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/triple.h"
 
 static bae_context *context;
 
@@ -170,6 +171,36 @@ void assert_identical(const bae_solution *a, const bae_solution *b) {
         assert_near(first->parts[at].area, second->parts[at].area, 0);
         assert_near(first->parts[at].flux, second->parts[at].flux, 0);
     }
+}
+
+bae_surface *surface_of(const bae_solution *solution) {
+    bae_surface *mesh = NULL;
+    bae_error error = {0};
+    assert_ok(bae_solution_surface(solution, NULL, &mesh, &error), &error);
+    return mesh;
+}
+
+surface_measures measure_surface(const bae_surface *mesh) {
+    surface_measures found = {0};
+    for (size_t at = 0; at < bae_surface_triangle_count(mesh); at++) {
+        uint32_t corners[3];
+        double points[3][3], across[3], u[3];
+        bae_surface_read_triangles(mesh, at, 1, corners);
+        for (int corner = 0; corner < 3; corner++) {
+            bae_surface_read_points(mesh, corners[corner], 1, points[corner]);
+            bae_surface_read_field(mesh, BAE_SURFACE_U, corners[corner], 1, &u[corner]);
+        }
+        for (int axis = 0; axis < 3; axis++) {
+            points[1][axis] -= points[0][axis];
+            points[2][axis] -= points[0][axis];
+        }
+        triple_cross(points[1], points[2], across);
+        const double area = sqrt(triple_dot(across, across)) / 2;
+        found.area += area;
+        found.integral += area * (u[0] + u[1] + u[2]) / 3;
+        found.volume += triple_dot(points[0], across) / 6;
+    }
+    return found;
 }
 
 bool has_warning(const bae_solution *solution, const char *code) {

@@ -65,6 +65,15 @@ double total_flux(const bae_report *report);
 double total_area(const bae_report *report);
 /* The same method, iterations, totals and values at nodes, to the last bit. */
 void assert_identical(const bae_solution *a, const bae_solution *b);
+
+typedef struct {
+    double volume;         /* right only if the surface is closed and faces outwards */
+    double area, integral; /* of 1 and of u */
+} surface_measures;
+
+bae_surface *surface_of(const bae_solution *solution);
+surface_measures measure_surface(const bae_surface *mesh);
+
 bool has_warning(const bae_solution *solution, const char *code);
 /* The largest difference between two solutions, which must have the same inside nodes. */
 double solution_distance(const bae_solution *a, const bae_solution *b);
