@@ -15,6 +15,12 @@ BUILD = Path(os.environ.get("BUILD_FOLDER", ROOT / "build")).resolve()
 SCHEMAS = {path.name: json.loads(path.read_bytes()) for path in (ROOT / "schemas").glob("*.schema.json")}
 PATIENCE_SECONDS = 300
 BALL = {"geometry": "x^2 + y^2 + z^2 < 1", "N": 15}
+# A block with a fin that lies between two planes of nodes, so that it is solved by cut-cell.
+FINNED: dict[str, Any] = {
+    "geometry": "union(box(-0.81,-0.61,-0.81, 0.81,0.61,-0.17), box(0.03,-0.61,-0.5, 0.05,0.61,0.81))",
+    "box": [-1, 1], "N": 15}
+# In kelvins, at the centre of the base of examples/heat-sink.json: the limit of graded finite elements of degree 2.
+HEAT_SINK_RISE = 22.8746
 
 # A developer's own settings must not reach the daemon under test, nor a proxy stand between it and curl.
 ENVIRONMENT = {name: value for name, value in os.environ.items()

@@ -6,7 +6,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from support import BUILD, ENVIRONMENT, PATIENCE_SECONDS, ROOT, SCHEMAS, daemon, solve, violations_of
+from support import BUILD, ENVIRONMENT, HEAT_SINK_RISE, PATIENCE_SECONDS, ROOT, SCHEMAS, daemon, solve, violations_of
 
 README = (ROOT / "README.md").read_text("utf-8")
 JOBS_PAGE = (ROOT / "docs/jobs.md").read_text("utf-8")
@@ -25,11 +25,15 @@ def anchors(page: str) -> list[str]:
 
 
 class Manual(unittest.TestCase):
-    def test_the_curl_lines_give_a_finished_job_and_a_slice(self) -> None:
+    def test_the_curl_lines_give_a_finished_job_a_slice_and_the_heat_sinks_temperature(self) -> None:
         lines = re.findall("^curl .*", README, re.MULTILINE)
-        self.assertEqual([line.count(ADDRESS) for line in lines], [1, 1])
+        self.assertEqual([line.count(ADDRESS) for line in lines], [1, 1, 1])
         with daemon() as port, tempfile.TemporaryDirectory() as folder:
-            document, plane = (json.loads(shell(line.replace(ADDRESS, f"127.0.0.1:{port}"), folder)) for line in lines)
+            Path(folder, "examples").symlink_to(ROOT / "examples")
+            document, plane, sink = (json.loads(shell(line.replace(ADDRESS, f"127.0.0.1:{port}"), folder))
+                                     for line in lines)
+        self.assertEqual((sink["job"]["params"]["turn"], {"N", "box"} & set(sink["job"])), (0.6, set()))
+        self.assertAlmostEqual(sink["result"]["probes"][0]["u"] - 25, HEAT_SINK_RISE, delta=0.003 * HEAT_SINK_RISE)
         self.assertEqual(violations_of("job-document", document), [])
         self.assertEqual(document["status"], "succeeded")
         self.assertEqual(violations_of("slice", plane), [])

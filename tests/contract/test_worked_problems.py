@@ -4,14 +4,16 @@ import math
 import unittest
 from typing import Any
 
-from support import ROOT, solve, violations_of
+from support import HEAT_SINK_RISE, ROOT, solve, violations_of
 
 PAGE = (ROOT / "docs/worked-problems.md").read_text("utf-8").replace("−", "-")
 
 
 class WorkedProblems(unittest.TestCase):
-    def result_of(self, name: str) -> Any:
+    def result_of(self, name: str, **params: float) -> Any:
         job = json.loads((ROOT / "examples" / f"{name}.json").read_bytes())
+        if params:
+            job["params"] |= params
         self.assertEqual(violations_of("job", job), [])
         document = solve(job)
         self.assertIsNone(document.get("error"))
@@ -30,27 +32,17 @@ class WorkedProblems(unittest.TestCase):
         self.agrees(left["flux"], sum(terms[0::2]), 1e-4)
         self.agrees(right["flux"], -sum(terms[1::2]), 1e-4)
 
-    def test_the_heat_sink_follows_fin_theory_and_balances_its_heat(self) -> None:
-        k, h, air, power = 200, 100, 25, 40
-        side, base, thickness, length = 0.04, 0.004, 0.004, 0.03
-        perimeter, section = 2 * (side + thickness), side * thickness
-        m = math.sqrt(h * perimeter / (k * section))
-        tip = h / (m * k)
-
-        def profile(to_tip: float) -> float:
-            return math.cosh(m * to_tip) + tip * math.sinh(m * to_tip)
-
-        fin = k * section * m * (math.sinh(m * length) + tip * math.cosh(m * length)) / profile(length)
-        bare = side**2 - 4 * section + 4 * side * base
-        result = self.result_of("heat-sink")
-        root, low, end = (probe["u"] - air for probe in result["probes"])
-        chip, cooled = result["boundaries"]
-        # Fin theory leaves out the base's own resistance, and a variation of ht/2k = 0.1% across a fin.
-        self.agrees(root, power / (4 * fin + h * bare), 0.02)
-        self.agrees(end / low, 1 / profile(0.024), 0.005)
-        self.agrees(k * chip["flux"], power, 0.003)
-        self.agrees(k * cooled["flux"], -power, 0.003)
-        self.agrees(cooled["area"], bare + 4 * (perimeter * length + section), 0.003)
+    def test_the_heat_sink_agrees_with_finite_elements_and_balances_its_heat(self) -> None:
+        k, air, power = 200, 25, 10
+        side, base, fins, thickness, length = 0.04, 0.003, 8, 0.001, 0.025
+        for turn, within in (0, 1e-3), (0.6, 2e-3):
+            with self.subTest(turn=turn):
+                result = self.result_of("heat-sink", turn=turn)
+                chip, cooled = result["boundaries"]
+                self.agrees(result["probes"][0]["u"] - air, HEAT_SINK_RISE, within)
+                self.agrees(k * chip["flux"], power, 1e-6)
+                self.agrees(k * cooled["flux"], -power, 1e-6)
+                self.agrees(cooled["area"], side**2 + 4 * side * base + fins * 2 * (side + thickness) * length, 1e-6)
 
     def test_flow_past_a_spheroid(self) -> None:
         focus = math.sqrt(3)
