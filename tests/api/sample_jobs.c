@@ -31,7 +31,9 @@ static const char *endless_formula(test_daemon *daemon) {
 }
 
 const char *endless_job(test_daemon *daemon) {
-    return format(daemon, "{\"geometry\": \"x^2+y^2+z^2 < 1\", \"N\": 127, \"order\": 2, \"f\": \"0%s\"}",
+    return format(daemon,
+                  "{\"geometry\": \"x^2+y^2+z^2 < 1\", \"N\": 127, \"method\": \"cut-edge\", \"order\": 2,"
+                  " \"f\": \"0%s\"}",
                   endless_formula(daemon));
 }
 

@@ -23,6 +23,7 @@ static size_t bytes_at(int n) {
     assert_ok(bae_problem_create(&problem, &error), &error);
     assert_ok(bae_problem_set_geometry(problem, "x^2+y^2+z^2 < 1", &error), &error);
     assert_ok(bae_problem_set_resolution(problem, n, &error), &error);
+    assert_ok(bae_problem_set_method(problem, BAE_METHOD_CUT_EDGE, &error), &error);
     assert_ok(bae_problem_set_order(problem, 2, &error), &error);
     assert_ok(bae_problem_estimate(context, problem, NULL, &estimate, &error), &error);
     bae_problem_destroy(problem);

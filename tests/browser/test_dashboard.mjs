@@ -79,6 +79,25 @@ describe("the dashboard", () => {
     assert.deepEqual(errors, []);
   });
 
+  it("previews and shows a heat sink whose fins are thinner than a step", async (test) => {
+    const daemon = await startDaemon(test);
+    const { page, errors } = await openPage(test, browser, daemon.url);
+    await button(page, "heat sink").click();
+    await field(page, "N").fill("23");
+    await page.locator('.preview[aria-busy="false"]:not(.outdated)').waitFor();
+    await page.locator(".extent", { hasText: /z \S+ … 0\.028/ }).waitFor();
+    assert.equal(await overflowOf(page, "compose-fins"), 0);
+    await button(page, "Run").click();
+
+    await readout(page);
+    await page.getByText("cut-cell").first().waitFor();
+    const ticks = page.getByRole("region", { name: "Surface" }).locator(".colour-bar .ticks span");
+    const [tips, chip] = [Number(await ticks.first().textContent()), Number(await ticks.last().textContent())];
+    assert.ok(Math.abs(chip - 47.87) < 0.2 && tips > 45 && tips < 46.5, `${tips} to ${chip}`);
+    assert.equal(await overflowOf(page, "inspect-fins"), 0);
+    assert.deepEqual(errors, []);
+  });
+
   it("works with a token under a prefix, and keeps a hostile name as text", async (test) => {
     const token = "a-token-for-the-browser-test";
     const daemon = await startDaemon(test, token);

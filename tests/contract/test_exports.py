@@ -18,6 +18,7 @@ from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLPolyDataReader
 
 from served import Served, serve
 from support import BALL, BUILD, ENVIRONMENT, PATIENCE_SECONDS
+from vtk_files import arrays_of, read_vtk
 
 CENTRE, RADII = np.array([0.1, -0.2, 0.3]), np.array([0.9, 0.7, 0.5])
 JOB = {"geometry": "((x-0.1)/0.9)^2 + ((y+0.2)/0.7)^2 + ((z-0.3)/0.5)^2 - 1", "box": [-1.1, 1.1], "N": 47,
@@ -31,19 +32,6 @@ def level(points: Any) -> Any:
 def exact(points: Any) -> Any:
     x, y, z = np.moveaxis(points, -1, 0)
     return np.sin(x) + 2 * y + 3 * z + x * y
-
-
-def read_vtk(reader: Any, content: bytes) -> Any:
-    with tempfile.NamedTemporaryFile() as file:
-        Path(file.name).write_bytes(content)
-        reader.SetFileName(file.name)
-        reader.Update()
-    return reader.GetOutput()
-
-
-def arrays_of(data: Any) -> dict[str, Any]:
-    values = data.GetPointData()
-    return {values.GetArrayName(i): vtk_to_numpy(values.GetArray(i)) for i in range(values.GetNumberOfArrays())}
 
 
 def runs_of(mask: Any) -> Any:

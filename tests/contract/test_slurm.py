@@ -9,7 +9,7 @@ from typing import Any
 from cluster import NODE_MEBIBYTES, NODES, PARTITION_MINUTES
 from on_slurm import OnSlurm
 from served import SLOW, Served, eventually, serve
-from support import BALL, BUILD, ROOT
+from support import BALL, BUILD, FINNED, ROOT
 
 
 def outcome(daemon: Served, document: Any) -> list[Any]:
@@ -38,15 +38,16 @@ class Backend(OnSlurm):
             jobs = [(BALL | {"exact": "sin(x) * y", "name": f"'\"; touch {trap}\n$(touch {trap})"}, "succeeded"),
                     ({"geometry": {"mesh": mesh}, "f": 1, "N": 31}, "succeeded"),
                     (BALL | {"time": {"end": 0.1, "steps": 4, "initial": 1, "save": [0.05]}}, "succeeded"),
+                    (FINNED | {"f": 1, "method": "cut-cell", "probes": [[0.04, 0, 0.6]]}, "succeeded"),
                     (BALL | {"f": "exp(x)", "solver": {"max_iterations": 2}}, "failed"),
                     (BALL | {"geometry": "x^2 < -1"}, "failed")]
             urls = [remote.submit(job) for job, _ in jobs]
             for url, (job, status) in zip(urls, jobs):
                 there, here = self.ended(remote, url, status), self.ended(local, local.submit(job), status)
                 self.assertEqual(outcome(remote, there), outcome(local, here))
-            self.assertEqual([len(self.in_slurm(url)) for url in urls], [1, 1, 1, 1, 0])
+            self.assertEqual([len(self.in_slurm(url)) for url in urls], [1, 1, 1, 1, 1, 0])
             self.await_cleanup(shared)
-            self.assertEqual([self.in_slurm(url, "%T") for url in urls[:3]], [[["COMPLETED"]]] * 3)
+            self.assertEqual([self.in_slurm(url, "%T") for url in urls[:4]], [[["COMPLETED"]]] * 4)
             self.assertEqual(remote.ask("GET", urls[2] + "/slice?t=0.05").status, 200)
         self.assertFalse(trap.exists())
 
