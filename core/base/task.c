@@ -80,6 +80,13 @@ bae_status task_progress(task *call, double part) {
     return call->cancelled ? BAE_CANCELLED : BAE_OK;
 }
 
+bae_status cancel_watch_poll(cancel_watch *watch, int thread) {
+    if (thread == 0 && task_progress(watch->call, 0) != BAE_OK) {
+        atomic_store(&watch->is_cancelled, true);
+    }
+    return atomic_load(&watch->is_cancelled) ? BAE_CANCELLED : BAE_OK;
+}
+
 bool task_has_warned(const task *call, const char *code) {
     bool has = false;
     for (size_t at = 0; at < call->notes.warning_count; at++) {

@@ -2,6 +2,8 @@
 #ifndef BAE_BASE_TASK_H
 #define BAE_BASE_TASK_H
 
+#include <stdatomic.h>
+
 #include "bae/bae.h"
 
 enum { NOTES_CAPACITY = 16 };
@@ -59,5 +61,13 @@ bae_status task_for(task *call, size_t count, task_body body, void *shared);
 bae_status task_for_until(task *call, double until, size_t count, task_body body, void *shared);
 
 double task_clock(void);
+
+/* For a loop whose single indices may take long. Thread 0 is the caller's, so it polls, and tells the others. */
+typedef struct {
+    task *call;
+    atomic_bool is_cancelled;
+} cancel_watch;
+
+bae_status cancel_watch_poll(cancel_watch *watch, int thread);
 
 #endif

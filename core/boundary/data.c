@@ -78,7 +78,6 @@ static bae_status sample_part(const execution *job, size_t part) {
     if (list.count == 0 || is_zero(g.tape)) {
         memset(values, 0, list.count * sizeof *values);
     } else if (!data.is_exact) {
-        TRY(resolution_check_flux_data(job, part));
         TRY(sample_crossings(g.tape, 1, &list, job->base.call, values));
         for (size_t at = 0; split->shares && at < list.count; at++) {
             values[at] *= split->shares[first + at].gain;

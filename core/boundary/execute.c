@@ -80,6 +80,7 @@ bae_status execution_solve_steady(closure_run *base, double until) {
 
 bae_status execution_set_initial(closure_run *base) {
     execution *job = (execution *)base;
+    TRY(resolution_check_flux_data(job, false));
     const size_t unknowns = job->scheme->system.unknowns.count;
     job->q_start = ALLOCATE(double, 9 * unknowns);
     if (!job->q_start) {

@@ -48,8 +48,8 @@ bae_status floating_fix_constants(execution *job);
 
 /* resolution.c */
 bae_status resolution_check_parts(const boundary_scheme *scheme, task *call);
-/* For a part whose own g is not 0: hands the solve over if the total of that would only be sampled. */
-bae_status resolution_check_flux_data(const execution *job, size_t part);
+/* Hands the solve over if a part's own g is not 0 and ends on a face, unless u is solved and shows no jump there. */
+bae_status resolution_check_flux_data(const execution *job, bool is_solved);
 void resolution_check_layer(const execution *job);
 
 /* exterior.c */

@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "boundary/defect.h"
 #include "boundary/execution.h"
+#include "closure/warnings.h"
 
 /* Of a sphere with the piece's area, in steps. */
 static double radius_of(const piece_size *size) {
@@ -76,11 +77,8 @@ bae_status floating_border(boundary_scheme *scheme, task *call) {
         const piece_size *size = &rule->sizes[piece];
         double lowest_eigenvalue = scratch[piece] / size->volume * pow(radius_of(size), 2);
         any |= is_floating[piece] = scratch[piece] == 0;
-        if (scratch[piece] > 0 && lowest_eigenvalue < 1e-3) {
-            task_warn(call, "nearly-singular",
-                      "Only a very small sigma or alpha fixes the mean of u, so discretisation errors in it are "
-                      "magnified some %.0e times. If the mean does not matter, use Neumann data with sigma = 0.",
-                      1 / lowest_eigenvalue);
+        if (scratch[piece] > 0 && lowest_eigenvalue < LEAST_FIRM_EIGENVALUE) {
+            warn_of_loose_mean(lowest_eigenvalue, call);
         }
     }
     scheme->is_floating = is_floating;
@@ -171,6 +169,7 @@ bae_status floating_check_balance(const execution *job) {
     if (scheme->system.edge.pieces == 0) {
         return BAE_OK;
     }
+    TRY(resolution_check_flux_data(job, false));
     balance *sums = ZEROED(balance, scheme->rule.parts.count);
     if (!sums) {
         return BAE_OUT_OF_MEMORY;

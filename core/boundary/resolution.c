@@ -1,11 +1,15 @@
 /* Warnings for what the grid barely resolves. */
 #include "base/error.h"
 #include "boundary/execution.h"
+#include "closure/warnings.h"
+#include "lattice/difference.h"
 #include "linalg/vector.h"
 #include "problem/parts.h"
 
 /* A part with fewer crossings than this is some ten steps across, and its border alone makes its area 1% off. */
 enum { LEAST_CROSSINGS = 100 };
+/* δ⁴u over δu. Behind a jump in the flux it is some tenths, whatever the step. */
+#define SMOOTH_BORDER 0.003
 
 /* Whether the part ends on a face, where its area is only sampled, and not just at edges. */
 static bool ends_on_face(const partition *split, size_t part) {
@@ -31,10 +35,32 @@ bae_status resolution_check_parts(const boundary_scheme *scheme, task *call) {
     return BAE_OK;
 }
 
-bae_status resolution_check_flux_data(const execution *job, size_t part) {
-    const bool gives_flux = problem_part(job->base.problem, part)->condition != BAE_DIRICHLET;
-    return job->scheme->may_hand_over && gives_flux && ends_on_face(&job->scheme->split, part) ? BAE_UNDER_RESOLVED
-                                                                                               : BAE_OK;
+/* Whether u is as smooth behind a part's border as the grid can show, so that the flux does not jump there. */
+static bool is_smooth_at_border(const execution *job, size_t part) {
+    const partition *split = &job->scheme->split;
+    const domain *region = &job->scheme->region;
+    double slope = 0, roughness = 0, v[5];
+    for (size_t at = split->first[part]; at < split->first[part + 1]; at++) {
+        if (domain_read_back(region, &region->cuts[partition_cut(split, at)], 5, job->state.u, v) == 5) {
+            slope = fmax(slope, fabs(v[0] - v[1]));
+            roughness = split->shares[at].is_at_border ? fmax(roughness, fabs(fourth_difference(v))) : roughness;
+        }
+    }
+    return roughness < SMOOTH_BORDER * slope;
+}
+
+bae_status resolution_check_flux_data(const execution *job, bool is_solved) {
+    const bae_problem *problem = job->base.problem;
+    for (size_t part = 0; job->scheme->may_hand_over && part < problem->part_count; part++) {
+        const expr *g = problem->parts[part].terms[BAE_PART_G].tape;
+        double value = 1;
+        const bool gives_flux =
+            problem->parts[part].condition != BAE_DIRICHLET && g && !(expr_is_constant(g, &value) && value == 0);
+        if (gives_flux && ends_on_face(&job->scheme->split, part) && !(is_solved && is_smooth_at_border(job, part))) {
+            return BAE_UNDER_RESOLVED;
+        }
+    }
+    return BAE_OK;
 }
 
 /* How far u at a crossing's first node is from a straight line that obeys the condition. */
@@ -63,9 +89,6 @@ void resolution_check_layer(const execution *job) {
         bend = fmax(bend, bend_at(job, at));
     }
     if (bend > 0.25 * vector_largest(scheme->region.node_count, job->state.u)) {
-        task_warn(job->base.call, "boundary-layer",
-                  "u changes within a layer of 1/√σ = %.3g at the surface, and the grid step is %.3g. Fluxes, and u "
-                  "near the surface, may be far off. Raise N until the step is below half the layer.",
-                  1 / sqrt(scheme->choice.sigma), scheme->place.h);
+        warn_of_layer(1 / sqrt(scheme->choice.sigma), scheme->place.h, job->base.call);
     }
 }

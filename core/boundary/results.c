@@ -94,6 +94,7 @@ bae_status execution_finish(closure_run *base, bae_solution *solution) {
     execution *job = (execution *)base;
     refinement *state = &job->state;
     const bool is_wanted = !job->base.problem->is_for_comparison;
+    TRY(resolution_check_flux_data(job, true));
     TRY(is_wanted && job->scheme->choice.exterior ? exterior_collect_sources(job, solution) : BAE_OK);
     TRY(is_wanted ? measure_integrals(job, solution) : BAE_OK);
     TRY(!is_wanted || problem_wants_estimate(job->base.problem) ? measure_roughness(job, solution) : BAE_OK);

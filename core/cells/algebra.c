@@ -319,13 +319,30 @@ static void find_frame(const algebra *work, size_t count, atom *curve) {
     curve->rank = curve->rank == 1 ? 1 : 3;
 }
 
+/*
+ * A turn by 1.5707963 leaves a plane at an angle to the grid like the cuts' tolerance, and neighbouring cells would
+ * then disagree about its side over wide areas. So a lesser tilt than this is taken out, about the grid's middle.
+ */
+#define LEAST_TILT 1e-7
+
+static plane plane_of_form(const lattice *grid, const double form[4]) {
+    const double size = hypot(hypot(form[0], form[1]), form[2]);
+    plane flat = {{form[0] / size, form[1] / size, form[2] / size}, form[3] / size};
+    for (int axis = 0; axis < 3; axis++) {
+        if (fabs(flat.normal[axis]) < LEAST_TILT) {
+            flat.offset += flat.normal[axis] * (grid->size[axis] - 1) / 2;
+            flat.normal[axis] = 0;
+        }
+    }
+    return flat;
+}
+
 atom algebra_atom(algebra *work, int step) {
     const step_facts facts = algebra_facts(work, step);
     if (facts.is_affine) {
         double form[4];
         form_in_steps(&work->grid, facts.form, form);
-        const double size = hypot(hypot(form[0], form[1]), form[2]);
-        return (atom){.kind = ATOM_PLANE, .flat = {{form[0] / size, form[1] / size, form[2] / size}, form[3] / size}};
+        return (atom){.kind = ATOM_PLANE, .flat = plane_of_form(&work->grid, form)};
     }
     if (algebra_step(work, step).variables & EXPR_NORMAL) {
         return (atom){.kind = ATOM_POINTWISE, .tape = algebra_export(work, step)};

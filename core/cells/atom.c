@@ -6,6 +6,11 @@
 /* In steps. Far above the rounding of a rotation, and far below any layer that matters. */
 #define LEAST_TOLERANCE 1e-9
 
+/* A box may reach this far into the next cubes, as by a cell's margin, without those being looked at: there the
+ * function is taken to be at most this many times as steep. */
+#define OVERHANG 1e-4
+#define STEEPENING 100.0
+
 void atom_pool_begin(atom_pool *pool, const lattice *grid) {
     double reach = 0;
     for (int axis = 0; axis < 3; axis++) {
@@ -81,8 +86,9 @@ static const lattice_cube *read_cube(atom_reader *reader, const atom *curve, con
     return cube;
 }
 
-/* On the cubes first..end-1 of its lattice. */
-static logic_ref answer_on_cubes(atom_reader *reader, const atom *curve, const double first[3], const double end[3]) {
+/* On the cubes first..end-1 of its lattice, and where the function goes on by up to `spare` of its range on them. */
+static logic_ref answer_on_cubes(atom_reader *reader, const atom *curve, const double first[3], const double end[3],
+                                 double spare) {
     interval box[3];
     for (int axis = 0; axis < 3; axis++) {
         box[axis] = (interval){first[axis] * curve->spacing, end[axis] * curve->spacing};
@@ -91,10 +97,11 @@ static logic_ref answer_on_cubes(atom_reader *reader, const atom *curve, const d
     if (range.value.low > range.value.high) {
         return LOGIC_UNDEFINED;
     }
-    return range.may_be_nan                       ? LOGIC_OPEN
-           : range.value.high < -curve->most_bias ? LOGIC_TRUE
-           : range.value.low > curve->most_bias   ? LOGIC_FALSE
-                                                  : LOGIC_OPEN;
+    const double doubt = curve->most_bias + (spare > 0 ? spare * (range.value.high - range.value.low) : 0);
+    return range.may_be_nan            ? LOGIC_OPEN
+           : range.value.high < -doubt ? LOGIC_TRUE
+           : range.value.low > doubt   ? LOGIC_FALSE
+                                       : LOGIC_OPEN;
 }
 
 static double reach_along(const double direction[3], const double half[3]) {
@@ -116,10 +123,10 @@ logic_ref atom_on_box(atom_reader *reader, const atom *asked, const double low[3
     }
     for (int axis = 0; axis < asked->rank; axis++) {
         const double centre = triple_dot(asked->frame[axis], middle), reach = reach_along(asked->frame[axis], half);
-        first[axis] = floor((centre - reach) / asked->spacing);
-        end[axis] = ceil((centre + reach) / asked->spacing);
+        first[axis] = floor((centre - reach) / asked->spacing + OVERHANG);
+        end[axis] = ceil((centre + reach) / asked->spacing - OVERHANG);
     }
-    return answer_on_cubes(reader, asked, first, end);
+    return answer_on_cubes(reader, asked, first, end, OVERHANG * STEEPENING);
 }
 
 typedef struct {
@@ -237,7 +244,7 @@ static logic_ref answer_of_curve(hull *body, const double origin[3], atom_cut *n
     middle[widest] = floor((first[widest] + end[widest]) / 2);
     slopes[widest] = 1;
     *next = (atom_cut){plane_in_frame(body, middle, 0, slopes), false};
-    return answer_on_cubes(body->reader, curve, first, end);
+    return answer_on_cubes(body->reader, curve, first, end, 0);
 }
 
 logic_ref atom_on_hull(atom_reader *reader, const atom *asked, const double origin[3], int count, triple *points,

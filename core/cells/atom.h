@@ -36,6 +36,7 @@ typedef struct {
     double tilt;      /* the mean square of the angle between the faces and the surface */
     double faces_per_cube;
     double faces;                     /* about how many there are in the grid; 0 if the surface was not found */
+    interval extent[3];               /* of the surface, in the frame */
     triple witnesses[ATOM_WITNESSES]; /* points on the surface */
 } atom;
 
@@ -59,7 +60,7 @@ void atom_pool_widen(atom_pool *pool, double factor);
 double atom_radius(const atom *curve);
 /* By about how much its faces overstate its area, relative. */
 static inline double atom_area_error(const atom *curve) {
-    return curve->tilt / 3;
+    return curve->tilt / 2;
 }
 
 enum { READER_CUBES = 16 };

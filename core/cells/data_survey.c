@@ -85,6 +85,7 @@ bae_status survey_data(const scene *stage, const piecewise *data, bool on_surfac
                              .labels = stage->materials,
                              .mesh = stage->mesh,
                              .margin = 100 * stage->pool.tolerance,
+                             .is_costly = true,
                              .visit = survey_range,
                              .user = &work};
     const bae_status status = walk_cells(&over_cells, call, 0);

@@ -28,18 +28,29 @@ bool fragments_in_box(divider *cutter, const locality *near, const double low[3]
     return found->items != NULL;
 }
 
+/* Where a face almost lies in a cell's wall, the cells on both sides must follow each of its triangles to agree. */
+static bool grazes_wall(const plane *knife) {
+    const double near = 0.01; /* in steps */
+    bool grazes = false;
+    for (int axis = 0; axis < 3; axis++) {
+        const double tilt = fabs(knife->normal[(axis + 1) % 3]) + fabs(knife->normal[(axis + 2) % 3]);
+        grazes |= tilt < near && fmin(fabs(knife->offset), fabs(knife->offset + knife->normal[axis])) < 2 * near;
+    }
+    return grazes;
+}
+
 bool fragments_share(const fragment_cutter *work, fragment_list whole, const plane *knife, bool is_triangle,
                      fragment_list shares[2]) {
     arena *stack = &work->cutter->stack;
     const double tolerance = work->cutter->reader.pool->tolerance;
+    const double flatness = is_triangle && !grazes_wall(knife) ? tolerance + work->mesh_tolerance : tolerance;
     fragment *room = whole.count > 0 ? TAKE(stack, fragment, 2 * whole.count) : NULL;
     shares[0] = (fragment_list){0, room};
     shares[1] = (fragment_list){0, room ? room + whole.count : NULL};
     for (int f = 0; room && f < whole.count; f++) {
         const polygon outline = whole.items[f].outline;
         polygon halves[2];
-        if (!plane_sides(knife, outline.count, outline.at,
-                         is_triangle ? tolerance + work->mesh_tolerance : tolerance)) {
+        if (!plane_sides(knife, outline.count, outline.at, flatness)) {
             continue;
         }
         if (!polygon_cut(outline, knife, tolerance, SIDE_ABOVE, stack, halves)) {

@@ -198,6 +198,7 @@ static bae_status refine(refining *job, const polytope *body, int halvings) {
     const plane knife = is_coarse ? choose_halving(job, low, high, coarseness) : (plane){{0}, 0};
     if (is_coarse && plane_sides(&knife, body->vertex_count, body->at, cutter->reader.pool->tolerance) == SIDE_BOTH) {
         polytope halves[2];
+        TRY(cancel_watch_poll(job->work->watch, job->work->thread));
         TRY(halve(job, body, &knife, halves) ? BAE_OK : BAE_OUT_OF_MEMORY);
         for (int side = 0; side < 2 && job->parts_left != 0; side++) {
             TRY(refine(job, &halves[side], halvings - 1));

@@ -22,7 +22,8 @@ double *rule_evaluate(const point_rule *rule, const lattice *grid, const double 
 /* Of the values that are finite. NaN if none is. */
 double rule_finite_mean(const point_rule *rule, const double *values);
 
-/* One thread's scratch for piecewise data. The caller sets the divider's origin, `add` and `user`. */
+/* One thread's scratch for piecewise data. The caller sets the divider's origin, `add`, `user`, `watch` and `thread`.
+ */
 typedef struct {
     divider cutter;
     const piecewise *data;
@@ -30,6 +31,8 @@ typedef struct {
     /* Takes the data at the points of a rule. They need not be finite. */
     bae_status (*add)(void *user, const point_rule *rule, const double *values);
     void *user;
+    cancel_watch *watch;
+    int thread;
     bool is_tiring; /* set when the limit on halvings was met; later shapes then get only a few. Unset it for each tile
                      */
 } integrator;

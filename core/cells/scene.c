@@ -31,6 +31,9 @@ bae_status scene_build(const bae_problem *problem, const lattice *grid, task *ca
     *made = (scene){.is_exterior = problem->choice.exterior, .mesh = mesh_of(problem->solid)};
     made->mesh_tolerance = made->mesh ? tolerance_of_mesh(made->mesh, grid->h) : 0;
     atom_pool_begin(&made->pool, grid);
+    /* A face that rounding has tilted out of a grid plane would leave slivers on both sides of it. */
+    TRY(made->mesh ? mesh_snap(made->mesh, grid, made->mesh_tolerance * grid->h, &made->snapped) : BAE_OK);
+    made->mesh = made->snapped ? made->snapped : made->mesh;
     compiler work;
     bae_status status = compiler_begin(&work, &made->pool, 0);
     status = status == BAE_OK ? compile_all(&work, problem, call, made) : status;
@@ -41,4 +44,5 @@ bae_status scene_build(const bae_problem *problem, const lattice *grid, task *ca
 void scene_release(scene *stage) {
     atom_pool_release(&stage->pool);
     arena_release(&stage->store);
+    bae_mesh_destroy(stage->snapped);
 }

@@ -12,7 +12,8 @@ typedef struct {
     logic materials; /* 0 is the void, and m + 1 material m */
     logic parts;     /* the part's number */
     bool is_exterior;
-    const bae_mesh *mesh;  /* of its ATOM_MESH, or NULL; borrowed from the problem */
+    const bae_mesh *mesh; /* of its ATOM_MESH, or NULL: the problem's, or else `snapped` */
+    bae_mesh *snapped;
     double mesh_tolerance; /* in steps: triangles this near to one plane are one face */
 } scene;
 

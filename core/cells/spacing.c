@@ -8,12 +8,22 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "cells/atom.h"
+#include "geometry/box.h"
 
 /* Cubes that are followed from one halving to the next. */
-enum { SAMPLE = 48 };
+enum { SAMPLE = 48, NEWTON_STEPS = 3 };
 
-/* The mean of θ², with the bend along the normal counted too. A sphere then has 0.053% too much area, at most. */
-#define MOST_TILT 1.6e-3
+/* The mean of θ², so areas are 0.07% too large at most. */
+#define MOST_TILT 1.4e-3
+/* An error of the gradient along the normal tilts nothing, but moves the faces, so it counts a little. */
+#define NORMAL_WEIGHT 0.1
+/*
+ * A shell thinner than the spacing is thicker in some cubes and thinner in others, by θ. Those errors cancel only as
+ * random ones do, so its volume is within 0.1% at these tilts: of a prism, which has few cubes, and of any other
+ * surface.
+ */
+#define MOST_TUBE_TILT (MOST_TILT / 100)
+#define MOST_SHELL_TILT (MOST_TILT / 5)
 /* Ten times the tolerance: no finer lattice could be cut. */
 #define LEAST_SPACING 0x1p-26
 /* A function of one coordinate has flat level sets, and any spacing gives one face. This one makes it exact. */
@@ -42,7 +52,7 @@ static bool may_hold_surface(atom_reader *reader, const atom *curve, const doubl
     return value.low < 0 && value.high >= 0;
 }
 
-static void halve(atom_reader *reader, const atom *curve, cube_sample *sample) {
+static void halve(atom_reader *reader, atom *curve, cube_sample *sample) {
     triple parents[SAMPLE];
     const int count = sample->count;
     memcpy(parents, sample->cubes, (size_t)count * sizeof(triple));
@@ -54,6 +64,14 @@ static void halve(atom_reader *reader, const atom *curve, cube_sample *sample) {
             child[axis] = axis < curve->rank ? 2 * parents[at >> curve->rank][axis] + (at >> axis & 1) : 0;
         }
         sample->count += may_hold_surface(reader, curve, child, sample->spacing);
+    }
+    if (sample->weight == 1) {
+        box_clear(curve->extent);
+        for (int at = 0; at < 2 * sample->count; at++) {
+            const double *first = sample->cubes[at / 2], end = at % 2, spacing = sample->spacing;
+            box_include_point(curve->extent, (double[]){(first[0] + end) * spacing, (first[1] + end) * spacing,
+                                                        (first[2] + end) * spacing});
+        }
     }
     if (sample->count > SAMPLE) {
         const double stride = (double)sample->count / SAMPLE;
@@ -67,7 +85,8 @@ static void halve(atom_reader *reader, const atom *curve, cube_sample *sample) {
     }
 }
 
-/* False unless the surface crosses the cube. The gradient's error has the mean square Σ δₐₐ²/12 + Σ δₐᵦ²/3. */
+/* False unless the surface crosses the cube. Along axis a the gradient's error has the mean square δₐₐ²/12 + Σ δₐᵦ²/6.
+ */
 static bool measure_cube(const double around[64], double *tilt, double *twist, double *bias) {
     static const int strides[3] = {1, 4, 16};
     double slopes[3] = {0}, bends[3] = {0}, twists[3] = {0}, largest_bias = 0;
@@ -84,8 +103,13 @@ static bool measure_cube(const double around[64], double *tilt, double *twist, d
         }
     }
     const double size = hypot(hypot(slopes[0], slopes[1]), slopes[2]);
-    *twist = pow(hypot(hypot(twists[0], twists[1]), twists[2]) / size, 2) / 3;
-    *tilt = fmin(pow(hypot(hypot(bends[0], bends[1]), bends[2]) / size, 2) / 12 + *twist, 1);
+    *tilt = *twist = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        const double twisted = (pow(twists[axis] / size, 2) + pow(twists[(axis + 2) % 3] / size, 2)) / 6;
+        *twist += twisted;
+        *tilt += (1 - (1 - NORMAL_WEIGHT) * pow(slopes[axis] / size, 2)) * (pow(bends[axis] / size, 2) / 12 + twisted);
+    }
+    *tilt = fmin(*tilt, 1);
     *bias = largest_bias;
     return negative > 0 && negative < CORNERS && isfinite(bends[0] + bends[1] + bends[2]);
 }
@@ -100,7 +124,7 @@ static void find_witness(atom_reader *reader, const atom *curve, const double fi
         triple_add(witness, along, curve->frame[axis]);
     }
     plane tangent;
-    if (atom_tangent(reader, curve, witness, &tangent)) {
+    for (int step = 0; step < NEWTON_STEPS && atom_tangent(reader, curve, witness, &tangent); step++) {
         triple_add(witness, -plane_height(&tangent, witness), tangent.normal);
     }
 }
@@ -184,25 +208,43 @@ static void keep_to_limit(atom_pool *pool) {
     }
 }
 
-static bool runs_beside(atom_reader *reader, const atom *curve, const atom *other) {
-    for (int at = 0; at < ATOM_WITNESSES; at++) {
-        plane tangent;
-        if (!atom_tangent(reader, curve, other->witnesses[at], &tangent) ||
-            fabs(plane_height(&tangent, other->witnesses[at])) > curve->spacing) {
-            return false;
-        }
+/* How far another surface is from this one, if it runs beside it within `reach`. Else infinite. */
+static double gap_between(atom_reader *reader, const atom *curve, const atom *other, double reach) {
+    double gap = was_found(other) && other != curve && other->rank == curve->rank ? 0 : INFINITY;
+    for (int at = 0; gap <= reach && at < ATOM_WITNESSES * curve->rank; at++) {
+        const interval span = curve->extent[at % curve->rank];
+        const double along = triple_dot(curve->frame[at % curve->rank], other->witnesses[at / curve->rank]);
+        gap = along < span.low - reach || along > span.high + reach ? INFINITY : 0;
     }
-    return true;
+    for (int at = 0; gap <= reach && at < ATOM_WITNESSES; at++) {
+        plane tangent;
+        const bool has_tangent = atom_tangent(reader, curve, other->witnesses[at], &tangent);
+        gap = has_tangent ? fmax(gap, fabs(plane_height(&tangent, other->witnesses[at]))) : INFINITY;
+    }
+    return gap <= reach ? gap : INFINITY;
+}
+
+static void refine_shell(atom_reader *reader, atom *curve, const atom_pool *pool, double reach) {
+    bool is_shell = false;
+    double curves = 0;
+    for (size_t at = 0; at < pool->atoms.count; at++) {
+        const double gap = gap_between(reader, curve, &pool->atoms.items[at], reach);
+        is_shell |= isfinite(gap) && gap > 10 * pool->tolerance;
+        curves += was_found(&pool->atoms.items[at]);
+    }
+    while (is_shell && curve->tilt > (curve->rank == 2 ? MOST_TUBE_TILT : MOST_SHELL_TILT) &&
+           curve->spacing > LEAST_SPACING && ldexp(curve->faces, curve->rank - 1) * curves < 2.0 * LIMIT_CURVED_FACES) {
+        scale_spacing(curve, 0.5);
+    }
 }
 
 /* The two sides of a thin shell keep its thickness only if their faces are parallel. */
-static void follow_neighbours(atom_reader *reader, atom *curve, const atom_pool *others, bool may_widen) {
-    for (const atom *other = others->atoms.items; other < others->atoms.items + others->atoms.count; other++) {
-        const double factor = was_found(other) ? other->spacing / curve->spacing : 1;
-        if ((factor == 0.5 || (factor == 2 && may_widen)) && other->rank == curve->rank &&
-            runs_beside(reader, curve, other)) {
+static void follow_neighbours(atom_reader *reader, atom *curve, const atom_pool *others, double reach, bool may_widen) {
+    for (size_t at = 0; at < others->atoms.count; at++) {
+        const atom *other = &others->atoms.items[at];
+        const double factor = other->spacing / curve->spacing;
+        if ((factor < 1 || (factor > 1 && may_widen)) && isfinite(gap_between(reader, curve, other, reach))) {
             scale_spacing(curve, factor);
-            return;
         }
     }
 }
@@ -230,12 +272,17 @@ static bae_status choose_all(choosing *work, const atom_pool *earlier, task *cal
     atom_reader *reader = &work->readers[0];
     TRY(atom_reader_begin(reader, pool) ? task_for(call, pool->atoms.count, choose_one, work) : BAE_OUT_OF_MEMORY);
     keep_to_limit(pool);
-    for (atom *curve = pool->atoms.items; curve < pool->atoms.items + pool->atoms.count; curve++) {
-        if (was_found(curve)) {
-            follow_neighbours(reader, curve, pool, false);
-            follow_neighbours(reader, curve, earlier ? earlier : &(atom_pool){0}, true);
-            TRY(task_progress(call, 0));
+    for (size_t at = 0; at < 2 * pool->atoms.count; at++) {
+        atom *curve = &pool->atoms.items[at % pool->atoms.count];
+        /* The spacing that it would have alone, at most. */
+        const double reach = was_found(curve) ? fmin(curve->spacing * sqrt(MOST_TILT / curve->tilt), 1) : 0;
+        if (reach > 0 && at < pool->atoms.count) {
+            refine_shell(reader, curve, pool, reach);
+        } else if (reach > 0) {
+            follow_neighbours(reader, curve, pool, reach, false);
+            follow_neighbours(reader, curve, earlier ? earlier : &(atom_pool){0}, reach, true);
         }
+        TRY(reach > 0 ? task_progress(call, 0) : BAE_OK);
     }
     return BAE_OK;
 }
@@ -267,5 +314,5 @@ void atom_pool_widen(atom_pool *pool, double factor) {
 }
 
 double atom_radius(const atom *curve) {
-    return was_found(curve) ? curve->spacing / sqrt(6 * curve->tilt) : INFINITY;
+    return was_found(curve) ? curve->spacing / sqrt(12 * curve->tilt) : INFINITY;
 }

@@ -1,7 +1,5 @@
 #include "cells/walk.h"
 
-#include <stdatomic.h>
-
 #include "base/error.h"
 #include "base/limits.h"
 
@@ -150,19 +148,10 @@ static bool narrow(walker *at, const locality *outer, const cell_range *cells, l
 
 typedef struct {
     const walk *whole;
-    task *call;
     walker *walkers[LIMIT_THREADS];
     int turn;
-    atomic_bool is_cancelled;
+    cancel_watch watch; /* a tile of fine curved surfaces can take a second */
 } walking;
-
-/* A tile of fine curved surfaces can take a second. Thread 0 is the caller's, so it may poll, and tells the others. */
-static bae_status poll_within_tile(walking *work, int thread) {
-    if (thread == 0 && task_progress(work->call, 0) != BAE_OK) {
-        atomic_store(&work->is_cancelled, true);
-    }
-    return atomic_load(&work->is_cancelled) ? BAE_CANCELLED : BAE_OK;
-}
 
 static bae_status walk_range(walking *work, walker *at, const cell_range *cells, const locality *outer) {
     const arena_mark mark = at->cutter.stack.top;
@@ -175,7 +164,8 @@ static bae_status walk_range(walking *work, walker *at, const cell_range *cells,
         TRY(cell_range_child(cells, child, &half) ? walk_range(work, at, &half, &near) : BAE_OK);
     }
     at->cutter.stack.top = mark;
-    return descend && cell_range_side(cells) > TILE_SIDE_CELLS / 4 ? poll_within_tile(work, at->thread) : BAE_OK;
+    const bool took_long = work->whole->is_costly || (descend && cell_range_side(cells) > TILE_SIDE_CELLS / 4);
+    return took_long ? cancel_watch_poll(&work->watch, at->thread) : BAE_OK;
 }
 
 static bae_status walk_tile(void *shared, size_t tile, int thread) {
@@ -203,7 +193,7 @@ static bae_status walk_tile(void *shared, size_t tile, int thread) {
 }
 
 bae_status walk_cells(const walk *whole, task *call, double until) {
-    walking work = {.whole = whole, .call = call};
+    walking work = {.whole = whole, .watch = {.call = call}};
     bae_status status = BAE_OK;
     for (; status == BAE_OK && work.turn < (whole->in_turns ? CORNERS : 1); work.turn++) {
         status = task_for_until(call, until, tiles_count(&whole->pool->grid), walk_tile, &work);

@@ -59,6 +59,7 @@ struct walk {
     const bae_mesh *mesh; /* may be NULL */
     double margin;        /* a locality holds this far around its cells */
     bool in_turns;        /* tiles that touch never run at once, and always in the same order */
+    bool is_costly;       /* even one cell may take long, so each may be cancelled */
     range_visitor visit;
     void *user;
 };

@@ -8,7 +8,7 @@
 #include "green/table.h"
 
 enum {
-    CUBE = 3, /* nodes a side. 2 takes a few more iterations, and 4 twice the memory */
+    CUBE = 3, /* nodes a side. 2 takes a fifth more iterations */
     /* The farthest from a member to a column of another: the cube, both layers around it, and a row's reach. */
     GREEN_REACH = CUBE + 3,
     GREEN_SIDE = 2 * GREEN_REACH + 1,
@@ -63,11 +63,13 @@ static bool list_members(const numbering *numbers, grid_node cube, bool is_layer
     }
     for (int k = low[2]; k < end[2]; k++) {
         for (int j = low[1]; j < end[1]; j++) {
-            const bool is_through = (unsigned)(j - first[1]) < CUBE && (unsigned)(k - first[2]) < CUBE;
+            const int across = ((unsigned)(j - first[1]) >= CUBE) + ((unsigned)(k - first[2]) >= CUBE);
             const uint32_t from = numbers->first_at_node[node_set_rank(nodes, node_set_key(nodes, low[0], j, k))];
             const uint32_t to = numbers->first_at_node[node_set_rank(nodes, node_set_key(nodes, end[0], j, k))];
             for (uint32_t at = from; at < to; at++) {
-                if (is_layer && is_through && (unsigned)(numbers->near[at].node.at[0] - first[0]) < CUBE) {
+                const int outside = across + ((unsigned)(numbers->near[at].node.at[0] - first[0]) >= CUBE);
+                /* G reaches far, but without it the layer's edges and corners cost more than they save. */
+                if (is_layer && (outside == 0 || (outside > 1 && !numbers->near[at].is_carried))) {
                     continue;
                 }
                 uint32_t *member = LIST_EXTEND(&scratch->members, 1);

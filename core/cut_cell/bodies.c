@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/sets.h"
+#include "closure/warnings.h"
 #include "cut_cell/clusters.h"
 #include "linalg/vector.h"
 #include "problem/parts.h"
@@ -9,26 +10,43 @@
 /* Relative to ∫|f| + ∮|g|. Flat faces in place of curved ones, and quadrature, explain the first. */
 #define QUIET_IMBALANCE 1e-3
 #define MOST_IMBALANCE 1e-2
+/* If less than this is left of it, the errors of its terms are ten times larger in the mean of u. */
+#define CANCELLING_SHARE 0.1
 
-static bool is_holding(const film_reader *reader, const facet *face) {
+/* ∫pull */
+static double hold_of(const film_reader *reader, const facet *face) {
     const boundary_part *part = problem_part(reader->problem, face->part);
     if (face->other != NO_PIECE || !part_is_tied(part)) {
-        return false;
+        return 0;
     }
-    return part_is_uniform(part) ? film_of_facet(reader, face).pull > 0
-                                 : piece_volume(reader->terms->traces[face - reader->model->cells.facets]) > 0;
+    return part_is_uniform(part) ? film_of_facet(reader, face).pull * face->area
+                                 : piece_volume(reader->terms->traces[face - reader->model->cells.facets]);
 }
 
-static bool may_be_free(const film_reader *reader) {
+/* Every body is firmly held if all materials, or all facets, would hold one that is a step across. */
+static bool may_be_loose(const film_reader *reader) {
     const cell_model *model = reader->model;
-    bool has_no_sink = false, has_no_hold = false;
+    bool has_weak_sink = false, has_weak_hold = false;
     for (size_t m = 0; m < model->medium_count; m++) {
-        has_no_sink |= model->media[m].sink == 0;
+        has_weak_sink |= model->media[m].sink < LEAST_FIRM_EIGENVALUE * model->media[m].k;
     }
-    for (size_t f = 0; has_no_sink && !has_no_hold && f < model->cells.facet_count; f++) {
-        has_no_hold = model->cells.facets[f].other == NO_PIECE && !is_holding(reader, &model->cells.facets[f]);
+    for (size_t f = 0; has_weak_sink && !has_weak_hold && f < model->cells.facet_count; f++) {
+        const facet *face = &model->cells.facets[f];
+        const double k = model->media[model->cells.pieces[face->piece].material].k;
+        has_weak_hold = face->other == NO_PIECE && hold_of(reader, face) < LEAST_FIRM_EIGENVALUE * k * face->area;
     }
-    return has_no_hold;
+    return has_weak_hold;
+}
+
+/* As if it were a ball of radius 1. */
+static double lowest_eigenvalue(const body *own) {
+    return own->hold / own->conduction * pow(own->volume * 3 / (4 * M_PI), 2.0 / 3);
+}
+
+static void add_volume(body *own, const medium *filling, double volume) {
+    own->volume += volume;
+    own->hold += filling->sink * volume;
+    own->conduction += filling->k * volume;
 }
 
 static void describe_bodies(const film_reader *reader, const uint32_t *of_piece, body_set *bodies) {
@@ -37,11 +55,10 @@ static void describe_bodies(const film_reader *reader, const uint32_t *of_piece,
     for (uint32_t piece = 0; piece < cells->piece_count; piece++) {
         body *own = &bodies->items[of_piece[piece]];
         const double volume = piece_volume(cells->pieces[piece].mass);
-        own->is_free = (own->is_free || own->volume == 0) && model->media[cells->pieces[piece].material].sink == 0;
         own->piece = own->volume == 0 || volume > piece_volume(cells->pieces[own->piece].mass) ? piece : own->piece;
-        own->volume += volume;
+        add_volume(own, &model->media[cells->pieces[piece].material], volume);
         for (size_t f = cells->first_facet[piece]; f < cells->first_facet[piece + 1]; f++) {
-            own->is_free = own->is_free && !is_holding(reader, &cells->facets[f]);
+            own->hold += hold_of(reader, &cells->facets[f]);
             own->area += cells->facets[f].other == NO_PIECE ? cells->facets[f].area : 0;
         }
         for (int c = 0; c < CORNERS; c++) {
@@ -58,6 +75,7 @@ static void tie_down(const cell_model *model, element_set *elements, body_set *b
         for (int c = 1; c < CORNERS; c++) {
             heaviest = piece->mass[c] > piece->mass[heaviest] ? c : heaviest;
         }
+        own->is_free = own->hold == 0;
         elements->own[own->piece][heaviest][heaviest] *= own->is_free ? 2 : 1;
         own->is_crumb = own->volume < thinnest * own->area;
         bodies->has_free_constant |= own->is_free && !own->is_crumb;
@@ -84,8 +102,12 @@ static bae_status join_clusters(const film_reader *reader, cluster_grid *cluster
         bodies->of_run[at] = of_cluster[clusters->of_cell[regular->runs[at].offset]];
     }
     describe_bodies(reader, clusters->of_piece, bodies);
+    for (size_t at = 0; at < regular->run_count; at++) {
+        const run *span = &regular->runs[at];
+        add_volume(&bodies->items[bodies->of_run[at]], model_medium_at(model, span->offset), span->end - span->begin);
+    }
     if (model->stage.is_exterior) {
-        bodies->items[of_cluster[clusters->of_cell[0]]].is_free = false;
+        bodies->items[of_cluster[clusters->of_cell[0]]].hold = INFINITY;
     }
     return BAE_OK;
 }
@@ -94,7 +116,7 @@ bae_status bodies_find(const cell_model *model, const bae_problem *problem, cons
                        element_set *elements, task *call, body_set *bodies) {
     *bodies = (body_set){0};
     const film_reader reader = {.model = model, .problem = problem, .terms = terms};
-    if (!may_be_free(&reader)) {
+    if (!may_be_loose(&reader)) {
         return BAE_OK;
     }
     cluster_grid clusters;
@@ -107,11 +129,11 @@ bae_status bodies_find(const cell_model *model, const bae_problem *problem, cons
     clusters_release(&clusters);
     TRY(status);
     tie_down(model, elements, bodies);
-    bool has_free = false;
+    bool has_loose = false;
     for (size_t at = 0; at < bodies->count; at++) {
-        has_free |= bodies->items[at].is_free;
+        has_loose |= lowest_eigenvalue(&bodies->items[at]) < LEAST_FIRM_EIGENVALUE;
     }
-    if (!has_free) {
+    if (!has_loose) {
         bodies_release(bodies);
     }
     return BAE_OK;
@@ -174,6 +196,10 @@ bae_status bodies_balance_load(const body_set *bodies, const cell_model *model, 
     for (size_t at = 0; status == BAE_OK && at < bodies->count; at++) {
         const body *own = &bodies->items[at];
         status = own->is_free && !own->is_crumb ? judge(model, own, sums[at], call) : BAE_OK;
+        if (!own->is_free && !own->is_crumb && lowest_eigenvalue(own) < LEAST_FIRM_EIGENVALUE &&
+            fabs(sums[at][0]) < CANCELLING_SHARE * sums[at][1]) {
+            warn_of_loose_mean(lowest_eigenvalue(own), call);
+        }
     }
     for (size_t f = 0; status == BAE_OK && f < model->cells.facet_count; f++) {
         const facet *face = &model->cells.facets[f];

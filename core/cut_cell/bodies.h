@@ -9,12 +9,13 @@
 
 typedef struct {
     double volume, area;
-    uint32_t piece; /* its largest */
+    double hold, conduction; /* ∫sink + ∮pull, and ∫k */
+    uint32_t piece;          /* its largest */
     bool is_free;
     bool is_crumb; /* no thicker than rounding: its data need not balance */
 } body;
 
-/* Empty unless some body is free. */
+/* Empty unless some body is free or loosely held. */
 typedef struct {
     size_t count;
     body *items;
@@ -27,7 +28,10 @@ bae_status bodies_find(const cell_model *model, const bae_problem *problem, cons
                        element_set *elements, task *call, body_set *bodies);
 void bodies_release(body_set *bodies);
 
-/* Refuses a load that is out of balance by more than the cut surface can explain, and spreads any less over that. */
+/*
+ * On a free body, refuses a load that is out of balance by more than the cut surface can explain, and spreads any less
+ * over that. Warns of a load that nearly cancels on a loosely held one.
+ */
 bae_status bodies_balance_load(const body_set *bodies, const cell_model *model, const surface_terms *terms, task *call,
                                double *load);
 /* Makes ∫u = 0 over each free one. */

@@ -7,13 +7,15 @@
 #include "cut_cell/kernels.h"
 #include "lattice/runs.h"
 
-enum { LEAST_WIDTH = 4 };
-/* Operations that the factors may take: about a quarter of a solve's time, and at most a second. */
-#define OPERATIONS_PER_BAND_UNKNOWN 3e4
-#define OPERATIONS_PER_NODE 1e3
-#define MOST_OPERATIONS 4e10
+/* In steps. The blocks deal with all that is finer; with wider cells, iterations would grow. */
+enum { WIDTH = 4 };
+/* Operations that the factors may take: a few percent of a solve's time. One more level costs no iterations. */
+#define OPERATIONS_PER_BAND_UNKNOWN 3e3
+#define OPERATIONS_PER_NODE 1e2
 /* A solid block of n coarse cells takes about this many times n². */
 #define BULK_OPERATIONS 30.0
+/* While a coarse cell's 36 entries are listed and compressed. */
+#define BYTES_PER_NODE 30.0
 
 static void place_in_cluster(const cluster_grid *clusters, uint32_t cluster, const int node[3], double local[3]) {
     const int16_t *origin = clusters->origins[cluster].at;
@@ -204,25 +206,72 @@ static bae_status assemble(const cell_model *model, const element_set *elements,
     return add_couplings(model, elements, coarse, lists) ? BAE_OK : BAE_OUT_OF_MEMORY;
 }
 
-static bae_status try_width(const cell_model *model, const element_set *elements, int width, double most_operations,
-                            task *call, coarse_space *coarse) {
-    coarse_space_release(coarse);
-    TRY(clusters_find(&model->cells, width, model->stage.is_exterior, call, &coarse->clusters));
-    TRY(number_functions(coarse) ? BAE_OK : BAE_OUT_OF_MEMORY);
-    if (coarse->count == 0) {
-        return BAE_OK;
-    }
-    element *sums = ZEROED(element, coarse->clusters.count);
+static bae_status add_level(const cell_model *model, const element_set *elements, const coarse_space *space,
+                            double most_operations, task *call, multilevel *inverse) {
+    element *sums = ZEROED(element, space->clusters.count);
     triplet_lists lists = {0};
-    bae_status status = sums ? assemble(model, elements, coarse, call, sums, &lists) : BAE_OUT_OF_MEMORY;
+    bae_status status = sums ? assemble(model, elements, space, call, sums, &lists) : BAE_OUT_OF_MEMORY;
     memory_free(sums);
-    const triplets matrix = {coarse->count, lists.values.count, lists.rows.items, lists.columns.items,
+    const triplets matrix = {space->count, lists.values.count, lists.rows.items, lists.columns.items,
                              lists.values.items};
-    status = status == BAE_OK ? cholesky_create(&matrix, most_operations, &coarse->factors) : status;
+    status = status == BAE_OK ? multilevel_add(inverse, &matrix, most_operations) : status;
     memory_free(lists.rows.items);
     memory_free(lists.columns.items);
     memory_free(lists.values.items);
     return status;
+}
+
+/* A cluster lies in one cluster of the wider grid, whose functions are trilinear on it too. */
+static void find_parents(const coarse_space *fine, uint32_t cluster, const coarse_space *wide, uint32_t around,
+                         multilevel_parents *parents) {
+    const int16_t *origin = fine->clusters.origins[cluster].at;
+    for (int c = 0; c < CORNERS; c++) {
+        if (fine->of_cluster[cluster][c] == fine->count) {
+            continue;
+        }
+        int node[3];
+        double local[3], hats[CORNERS];
+        for (int axis = 0; axis < 3; axis++) {
+            node[axis] = c >> axis & 1 ? clusters_end(&fine->clusters, axis, origin[axis]) : origin[axis];
+        }
+        place_in_cluster(&wide->clusters, around, node, local);
+        cell_hats(local, hats);
+        for (int at = 0; at < CORNERS; at++) {
+            parents[fine->of_cluster[cluster][c]].indices[at] = wide->of_cluster[around][at];
+            parents[fine->of_cluster[cluster][c]].weights[at] = (float)hats[at];
+        }
+    }
+}
+
+static bool link_levels(const cell_model *model, const coarse_space *fine, const coarse_space *wide,
+                        multilevel_parents *parents) {
+    const cluster_grid *clusters = &fine->clusters;
+    uint32_t *around = ALLOCATE(uint32_t, clusters->count);
+    for (size_t piece = 0; around && piece < model->cells.piece_count; piece++) {
+        around[clusters->of_piece[piece]] = wide->clusters.of_piece[piece];
+    }
+    for (int k = clusters->start; around && k < clusters->stop[2]; k++) {
+        for (int j = clusters->start; j < clusters->stop[1]; j++) {
+            const size_t line = lattice_index(&model->cells.grid, 0, j, k);
+            for (size_t at = line + (size_t)clusters->start; at < line + (size_t)clusters->stop[0]; at++) {
+                if (cell_is_whole(model->cells.labels[at])) {
+                    around[clusters->of_cell[at]] = wide->clusters.of_cell[at];
+                }
+            }
+        }
+    }
+    for (uint32_t cluster = 0; around && cluster < clusters->count; cluster++) {
+        find_parents(fine, cluster, wide, around[cluster], parents);
+    }
+    const bool had_room = around != NULL;
+    memory_free(around);
+    return had_room;
+}
+
+static bae_status begin_space(const cell_model *model, int width, task *call, coarse_space *space) {
+    coarse_space_release(space);
+    TRY(clusters_find(&model->cells, width, model->stage.is_exterior, call, &space->clusters));
+    return number_functions(space) ? BAE_OK : BAE_OUT_OF_MEMORY;
 }
 
 static bool place_band(const cell_model *model, coarse_space *coarse) {
@@ -244,33 +293,53 @@ static bool place_band(const cell_model *model, coarse_space *coarse) {
 }
 
 static double operation_budget(double band, double regular) {
-    return fmin(OPERATIONS_PER_BAND_UNKNOWN * band + OPERATIONS_PER_NODE * regular, MOST_OPERATIONS);
+    return OPERATIONS_PER_BAND_UNKNOWN * band + OPERATIONS_PER_NODE * regular;
 }
 
 /* n columns of c entries take n c² operations, and there are fewer columns than a tenth of the band's unknowns. */
 double coarse_space_most_bytes(double band, double regular) {
-    return 8 * sqrt(operation_budget(band, regular) * band / 10);
+    return 8 * sqrt(operation_budget(band, regular) * band / 10) + BYTES_PER_NODE * regular;
+}
+
+/* `spares` hold the wider spaces by turns. */
+static bae_status add_levels(const cell_model *model, const element_set *elements, task *call, coarse_space *coarse,
+                             coarse_space spares[2]) {
+    const double band = (double)model->numbers.band_count, regular = (double)model->numbers.regular.node_count;
+    const double budget = operation_budget(band, regular);
+    multilevel *inverse = &coarse->inverse;
+    for (const coarse_space *space = coarse; space->count > 0;) {
+        const int width = space->clusters.width;
+        const bool is_hopeless = BULK_OPERATIONS * pow(regular / pow(width, 3), 2) > budget;
+        TRY(add_level(model, elements, space, is_hopeless ? 0 : budget, call, inverse));
+        if (inverse->factors || width >= lattice_longest_side(&model->cells.grid)) {
+            break;
+        }
+        coarse_space *wide = &spares[inverse->smoothed_count % 2];
+        TRY(begin_space(model, 2 * width, call, wide));
+        TRY(link_levels(model, space, wide, inverse->smoothed[inverse->smoothed_count - 1].parents)
+                ? BAE_OK
+                : BAE_OUT_OF_MEMORY);
+        space = wide;
+    }
+    return BAE_OK;
 }
 
 bae_status coarse_space_build(const cell_model *model, const element_set *elements, task *call, coarse_space *coarse) {
     *coarse = (coarse_space){0};
-    const double band = (double)model->numbers.band_count, regular = (double)model->numbers.regular.node_count;
-    const double budget = operation_budget(band, regular);
-    int width = LEAST_WIDTH;
-    while (BULK_OPERATIONS * pow(regular / pow(width, 3), 2) > budget) {
-        width *= 2;
-    }
-    for (; !coarse->factors && width < 2 * LEAST_WIDTH * lattice_longest_side(&model->cells.grid); width *= 2) {
-        TRY(try_width(model, elements, width, budget, call, coarse));
-    }
-    return !coarse->factors || place_band(model, coarse) ? BAE_OK : BAE_OUT_OF_MEMORY;
+    TRY(begin_space(model, WIDTH, call, coarse));
+    coarse_space spares[2] = {0};
+    const bae_status status = add_levels(model, elements, call, coarse, spares);
+    coarse_space_release(&spares[0]);
+    coarse_space_release(&spares[1]);
+    TRY(status);
+    return coarse->count == 0 || place_band(model, coarse) ? BAE_OK : BAE_OUT_OF_MEMORY;
 }
 
 void coarse_space_release(coarse_space *coarse) {
     clusters_release(&coarse->clusters);
     memory_free(coarse->of_cluster);
     memory_free(coarse->of_band);
-    cholesky_destroy(coarse->factors);
+    multilevel_release(&coarse->inverse);
     *coarse = (coarse_space){0};
 }
 
@@ -351,7 +420,7 @@ bae_status coarse_space_solve(const coarse_space *coarse, const cell_model *mode
         values[of_corner[corner]] += corners[corner];
     }
     values[coarse->count] = 0;
-    cholesky_solve(coarse->factors, values, values + coarse->count + 1);
+    multilevel_solve(&coarse->inverse, values, values + coarse->count + 1);
     for (size_t corner = 0; corner < corner_count; corner++) {
         corners[corner] = values[of_corner[corner]];
     }

@@ -1,13 +1,14 @@
 /*
  * The coarse solve, z = P (Pᵀ A P)⁻¹ Pᵀ y. P holds the trilinear functions of a coarse grid, on each cluster apart, so
- * that it follows fins, slits and materials as the unknowns do. With a width of 1 it is all of A's inverse.
+ * that it follows fins, slits and materials as the unknowns do. Where Pᵀ A P is too large to factor, a V-cycle over
+ * ever wider grids of the same kind stands for its inverse.
  */
 #ifndef BAE_CUT_CELL_COARSE_SPACE_H
 #define BAE_CUT_CELL_COARSE_SPACE_H
 
 #include "cut_cell/clusters.h"
 #include "cut_cell/elements.h"
-#include "linalg/cholesky.h"
+#include "linalg/multilevel.h"
 
 /* A band unknown's cluster, and its place in that coarse cell. */
 typedef struct {
@@ -20,22 +21,18 @@ typedef struct {
     size_t count;
     uint32_t (*of_cluster)[CORNERS]; /* `count` itself stands for a function that is left out */
     coarse_place *of_band;
-    cholesky *factors; /* NULL if there is no coarse solve */
+    multilevel inverse;
 } coarse_space;
 
-/* Takes the least width that is cheap beside the rest of a solve. Release it even on failure. */
+/* Its `count` is 0 if there is no coarse solve. Release it even on failure. */
 bae_status coarse_space_build(const cell_model *model, const element_set *elements, task *call, coarse_space *coarse);
 void coarse_space_release(coarse_space *coarse);
 
 /* Bounds what the factors take, and making them. */
 double coarse_space_most_bytes(double band, double regular);
 
-static inline bool coarse_space_is_whole(const coarse_space *coarse) {
-    return coarse->factors && coarse->clusters.width == 1;
-}
-
 static inline size_t coarse_space_scratch_count(const coarse_space *coarse) {
-    return 3 * (coarse->count + 1) + CORNERS * coarse->clusters.count;
+    return coarse->count + 1 + multilevel_scratch_count(&coarse->inverse) + CORNERS * coarse->clusters.count;
 }
 
 /* For the band's residuals weights·y. Sets all unknowns of the field z. */

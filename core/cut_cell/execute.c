@@ -87,8 +87,8 @@ bae_status cell_run_solve_steady(closure_run *base, double until) {
     TRY(add_conditions(job, 0));
     TRY(bodies_balance_load(&system->bodies, &system->model, &system->terms, base->call, job->load));
     TRY(cell_run_add_far_field(job));
-    /* A shape that is nearly all band has its error at the surface, where the correction does nothing. */
-    const bool corrects = 4 * system->model.numbers.regular.node_count > system->model.numbers.band_count;
+    /* A shape that is mostly band has its error at the surface, where the correction does nothing. */
+    const bool corrects = system->model.numbers.regular.node_count > system->model.numbers.band_count;
     TRY(task_stage(base->call, "gmres", from + (corrects ? 0.55 : 0.95) * span));
     TRY(cell_solver_run(&job->solver, job->load, corrects ? NULL : cell_run_total_flow));
     if (corrects) {

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "cut_cell/doubts.h"
 #include "cut_cell/execution.h"
 #include "lattice/runs.h"
 #include "linalg/vector.h"
@@ -191,6 +192,7 @@ bae_status cell_run_finish(closure_run *base, bae_solution *solution) {
     if (base->problem->is_for_comparison) {
         return BAE_OK;
     }
+    doubts_about_layer(system, base->problem, &job->surface, base->u, base->call);
     double volume = 0, integral = integrate(job, &volume);
     TRY(system->choice.exterior ? cell_run_integrate_box(job, &volume, &integral) : BAE_OK);
     solution->report.volume = volume * pow(system->place.h, 3);

@@ -8,16 +8,19 @@
 /* A row reaches the 27 nodes around its own, or 125 with couplings across a cell's face. */
 enum { REACH = 2, SIDE = 2 * REACH + 1, NEIGHBOURS = SIDE * SIDE * SIDE };
 
+#define NO_COLUMN UINT32_MAX
+
 typedef struct {
     uint32_t column;
-    int earlier; /* the entry before it at the same node, counted from 1 */
     double value;
 } row_entry;
 
-/* One thread's row so far. */
+/* One thread's row so far. Most nodes have one unknown in it, and any further ones are listed. */
 typedef struct {
-    int last_at[NEIGHBOURS];
-    LIST(row_entry) entries;
+    uint32_t columns[NEIGHBOURS];
+    double values[NEIGHBOURS];
+    LIST(row_entry) further;
+    bool reaches_far;
     sparse_chunk chunk; /* filled here, and then copied at its true size */
 } open_row;
 
@@ -32,24 +35,28 @@ static int slot_of(const int offset[3]) {
     return ((offset[2] + REACH) * SIDE + offset[1] + REACH) * SIDE + offset[0] + REACH;
 }
 
-/* There must be room for it. */
-static void add_entry(open_row *row, int slot, uint32_t column, double value) {
-    int at = row->last_at[slot];
-    while (at > 0 && row->entries.items[at - 1].column != column) {
-        at = row->entries.items[at - 1].earlier;
+static bool add_further(open_row *row, uint32_t column, double value) {
+    for (size_t at = 0; at < row->further.count; at++) {
+        if (row->further.items[at].column == column) {
+            row->further.items[at].value += value;
+            return true;
+        }
     }
-    if (at > 0) {
-        row->entries.items[at - 1].value += value;
-        return;
+    row_entry *entry = LIST_EXTEND(&row->further, 1);
+    if (entry) {
+        *entry = (row_entry){column, value};
     }
-    row->entries.items[row->entries.count++] = (row_entry){column, row->last_at[slot], value};
-    row->last_at[slot] = (int)row->entries.count;
+    return entry != NULL;
 }
 
-static bool make_room(open_row *row) {
-    return row->entries.count + CORNERS <= row->entries.capacity ||
-           memory_reserve(&row->entries.items, &row->entries.capacity, row->entries.count + NEIGHBOURS,
-                          sizeof(row_entry));
+static inline bool add_entry(open_row *row, int slot, uint32_t column, double value) {
+    const uint32_t known = row->columns[slot];
+    if ((known != column) & (known != NO_COLUMN)) {
+        return add_further(row, column, value);
+    }
+    row->columns[slot] = column;
+    row->values[slot] += value;
+    return true;
 }
 
 /* One row of an element, whose columns are a piece's unknowns. */
@@ -57,35 +64,30 @@ static bool add_piece_row(const gathering *work, open_row *row, const int16_t no
                           const double values[CORNERS]) {
     const int16_t *cell = cell_grid_piece_cell(&work->model->cells, piece);
     const int first = slot_of((int[]){cell[0] - node[0], cell[1] - node[1], cell[2] - node[2]});
-    if (!make_room(row)) {
-        return false;
-    }
+    const uint32_t *unknowns = work->model->numbers.of_piece[piece];
+    bool has_room = true;
+#pragma GCC unroll 8
     for (int c = 0; c < CORNERS; c++) {
-        if (values[c] != 0) {
-            const int slot = first + (c & 1) + SIDE * (c >> 1 & 1) + SIDE * SIDE * (c >> 2);
-            add_entry(row, slot, work->model->numbers.of_piece[piece][c], values[c]);
-        }
+        has_room &=
+            add_entry(row, first + (c & 1) + SIDE * (c >> 1 & 1) + SIDE * SIDE * (c >> 2), unknowns[c], values[c]);
     }
-    return true;
+    return has_room;
 }
 
 static bool add_whole_cell(const gathering *work, open_row *row, uint32_t unknown, int corner) {
     const near_unknown *own = &work->model->numbers.near[unknown];
     const medium *filling = &work->model->media[own->material];
     const int16_t *node = own->node.at;
-    if (!make_room(row)) {
-        return false;
-    }
-    add_entry(row, NEIGHBOURS / 2, unknown, 0.75 * filling->k + filling->sink / CORNERS);
+    bool has_room = add_entry(row, NEIGHBOURS / 2, unknown, 0.75 * filling->k + filling->sink / CORNERS);
     for (int axis = 0; axis < 3; axis++) {
         int step[3] = {0};
         step[axis] = corner >> axis & 1 ? -1 : 1;
         const uint32_t next =
             numbering_at_node(&work->model->numbers, node[0] + step[0], node[1] + step[1], node[2] + step[2]);
-        add_entry(row, slot_of(step), next, -filling->k / 4);
+        has_room &= add_entry(row, slot_of(step), next, -filling->k / 4);
     }
     work->rows->mass[unknown] += 1.0 / CORNERS;
-    return true;
+    return has_room;
 }
 
 static bool add_cut_cell(const gathering *work, open_row *row, uint32_t unknown, int corner, const cell_entry *entry) {
@@ -99,6 +101,7 @@ static bool add_cut_cell(const gathering *work, open_row *row, uint32_t unknown,
         work->rows->mass[unknown] += work->model->cells.pieces[piece].mass[corner];
         has_room = has_room && add_piece_row(work, row, node, piece, elements->own[piece][corner]);
         for (size_t at = elements->first_coupling[piece]; at < elements->first_coupling[piece + 1]; at++) {
+            row->reaches_far = true;
             const coupling *across = &elements->couplings[at];
             has_room = has_room && add_piece_row(work, row, node, across->other, across->entries[corner]);
         }
@@ -110,12 +113,7 @@ static bool gather_row(const gathering *work, open_row *row, uint32_t unknown) {
     const cell_grid *cells = &work->model->cells;
     const int16_t *node = work->model->numbers.near[unknown].node.at;
     const bool is_lattice = work->model->numbers.places[unknown] < lattice_count(&cells->grid);
-    memset(row->last_at, 0, sizeof row->last_at);
-    row->entries.count = 0;
-    if (!make_room(row)) {
-        return false;
-    }
-    add_entry(row, NEIGHBOURS / 2, unknown, 0);
+    row->columns[NEIGHBOURS / 2] = unknown;
     bool has_room = true;
     for (int corner = 0; has_room && corner < CORNERS; corner++) {
         const int i = node[0] - (corner & 1), j = node[1] - (corner >> 1 & 1), k = node[2] - (corner >> 2);
@@ -129,21 +127,44 @@ static bool gather_row(const gathering *work, open_row *row, uint32_t unknown) {
     return has_room;
 }
 
+/* Moves the entries that are not 0 to the chunk, over the diagonal, and leaves the row empty. */
+static void close_row(open_row *row, double diagonal) {
+    sparse_chunk *chunk = &row->chunk;
+    const double scale = 1 / diagonal;
+    const int low = row->reaches_far ? 0 : REACH - 1, end = SIDE - low;
+    size_t used = chunk->used;
+    for (int k = low; k < end; k++) {
+        for (int j = low; j < end; j++) {
+            for (int slot = (k * SIDE + j) * SIDE + low; slot < (k * SIDE + j) * SIDE + end; slot++) {
+                chunk->columns[used] = row->columns[slot];
+                chunk->values[used] = scale * row->values[slot];
+                used += row->values[slot] != 0;
+                row->columns[slot] = NO_COLUMN;
+                row->values[slot] = 0;
+            }
+        }
+    }
+    chunk->used = used;
+    for (size_t at = 0; at < row->further.count; at++) {
+        sparse_add(chunk, row->further.items[at].column, scale * row->further.items[at].value);
+    }
+    sparse_end_row(chunk);
+    row->further.count = 0;
+    row->reaches_far = false;
+}
+
 static bae_status build_chunk(void *shared, size_t index, int thread) {
     gathering *work = shared;
     open_row *row = &work->open[thread];
     sparse_chunk *chunk = &row->chunk;
     chunk->rows = chunk->used = 0;
+    memset(row->columns, 0xFF, sizeof row->columns);
     for (size_t unknown = index * SPARSE_CHUNK_ROWS; unknown < sparse_chunk_end(&work->rows->scaled, index);
          unknown++) {
-        if (!gather_row(work, row, (uint32_t)unknown) || !sparse_make_room(chunk, row->entries.count)) {
+        if (!gather_row(work, row, (uint32_t)unknown) || !sparse_make_room(chunk, NEIGHBOURS + row->further.count)) {
             return BAE_OUT_OF_MEMORY;
         }
-        const double scale = 1 / (work->rows->diagonal[unknown] = row->entries.items[0].value);
-        for (size_t at = 0; at < row->entries.count; at++) {
-            sparse_add(chunk, row->entries.items[at].column, scale * row->entries.items[at].value);
-        }
-        sparse_end_row(chunk);
+        close_row(row, work->rows->diagonal[unknown] = row->values[NEIGHBOURS / 2]);
     }
     sparse_chunk *kept = &work->rows->scaled.chunks[index];
     *kept = *chunk;
@@ -164,7 +185,7 @@ bae_status rows_build(const cell_model *model, const element_set *elements, task
     work->model = model, work->elements = elements, work->rows = rows;
     const bae_status status = task_for_until(call, until, rows->scaled.chunk_count, build_chunk, work);
     for (int thread = 0; thread < call->threads; thread++) {
-        memory_free(work->open[thread].entries.items);
+        memory_free(work->open[thread].further.items);
         memory_free(work->open[thread].chunk.columns);
         memory_free(work->open[thread].chunk.values);
     }

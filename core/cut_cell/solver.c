@@ -20,7 +20,7 @@
 bae_status cell_solver_begin(cell_solver *solver, const cell_system *system, closure_run *job) {
     const numbering *numbers = &system->model.numbers;
     const size_t n = numbers->band_count, most = problem_max_iterations(job->problem);
-    const size_t cycle = coarse_space_is_whole(&system->coarse) ? 4 : cell_system_cycle_length(&system->choice);
+    const size_t cycle = cell_system_cycle_length(&system->choice);
     *solver = (cell_solver){
         .system = system,
         .job = job,
@@ -66,7 +66,7 @@ static bae_status apply_rows(cell_solver *solver, const double *field, double *o
 static bae_status solve_coarsely(cell_solver *solver, const double *y, double *left) {
     const cell_system *system = solver->system;
     const size_t n = system->model.numbers.band_count;
-    if (!system->coarse.factors) {
+    if (system->coarse.count == 0) {
         memset(solver->step, 0, system->base.value_count * sizeof(double));
         memcpy(left, y, n * sizeof *y);
         return BAE_OK;
@@ -76,8 +76,8 @@ static bae_status solve_coarsely(cell_solver *solver, const double *y, double *l
     }
     TRY(coarse_space_solve(&system->coarse, &system->model, solver->job->call, system->rows.diagonal, y, solver->step,
                            solver->coarse_scratch));
-    TRY(coarse_space_is_whole(&system->coarse) ? BAE_OK : apply_rows(solver, solver->step, left));
-    for (size_t at = 0; !coarse_space_is_whole(&system->coarse) && at < n; at++) {
+    TRY(apply_rows(solver, solver->step, left));
+    for (size_t at = 0; at < n; at++) {
         left[at] = y[at] - left[at];
     }
     return BAE_OK;
@@ -89,9 +89,6 @@ static bae_status make_field(cell_solver *solver, const double *y, double *left)
     const numbering *numbers = &system->model.numbers;
     task *call = solver->job->call;
     TRY(solve_coarsely(solver, y, left));
-    if (coarse_space_is_whole(&system->coarse)) {
-        return BAE_OK;
-    }
     TRY(lattice_residual(&system->model, call, NULL, solver->step, solver->q, NULL));
     const double *sources = system->inverse.batch_count > 0 ? solver->sources : left;
     TRY(sources != left ? blocks_apply(&system->inverse, call, left, solver->sources, solver->block_scratch) : BAE_OK);

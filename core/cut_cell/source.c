@@ -47,6 +47,7 @@ struct integrating {
     double *field;
     cell_work *threads[LIMIT_THREADS];
     fault_log faults;
+    cancel_watch watch;
 };
 
 /* Flat faces stick out of a curved surface a little, where the data need not be defined. */
@@ -270,6 +271,8 @@ static cell_work *work_of(integrating *whole, const walker *at) {
         work->whole = whole;
         work->sums.add = add_samples;
         work->sums.user = work;
+        work->sums.watch = &whole->watch;
+        work->sums.thread = at->thread;
     }
     work->sums.is_tiring &= work->tile == at->tile;
     work->tile = at->tile;
@@ -299,6 +302,7 @@ static bae_status integrate_terms(const cell_model *model, const volume_data *gi
     integrating *whole = ZEROED(integrating, 1);
     TRY(whole ? BAE_OK : BAE_OUT_OF_MEMORY);
     whole->model = model, whole->given = given, whole->data = data, whole->field = field;
+    whole->watch.call = call;
     bae_status status = BAE_OK;
     for (size_t term = 0; status == BAE_OK && term < data->terms.count; term++) {
         /* Shrunk by the tolerance, a cell is not cut by a jump that lies in its face. */
@@ -306,6 +310,7 @@ static bae_status integrate_terms(const cell_model *model, const volume_data *gi
                                  .labels = data->terms.items[term],
                                  .margin = -data->pool.tolerance,
                                  .in_turns = true,
+                                 .is_costly = true,
                                  .visit = integrate_range,
                                  .user = whole};
         status = walk_cells(&over_cells, call, 0);

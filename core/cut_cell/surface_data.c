@@ -28,6 +28,7 @@ struct integrating {
     double *given, (*loads)[CORNERS]; /* the loads are by piece */
     facet_work *threads[LIMIT_THREADS];
     fault_log faults;
+    cancel_watch watch;
 };
 
 static void add_facet(const film_reader *reader, const facet *face, const double weighted[CORNERS], double *given,
@@ -100,6 +101,8 @@ static facet_work *work_of(integrating *whole, int thread) {
     work->films = (film_reader){.model = &system->model, .problem = whole->problem, .terms = &system->terms};
     work->sums.add = add_samples;
     work->sums.user = work;
+    work->sums.watch = &whole->watch;
+    work->sums.thread = thread;
     return work;
 }
 
@@ -195,6 +198,7 @@ bae_status surface_load_integrate(const cell_system *system, const bae_problem *
     bae_status status = BAE_OUT_OF_MEMORY;
     if (whole && loads && constants) {
         whole->system = system, whole->problem = problem, whole->given = data->given, whole->loads = loads;
+        whole->watch.call = call;
         status = integrate_parts(whole, time, call, constants, data->load);
     }
     memory_free(whole);

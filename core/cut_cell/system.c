@@ -2,10 +2,11 @@
 #include "cut_cell/system.h"
 
 #include "base/error.h"
+#include "cut_cell/doubts.h"
 #include "problem/parts.h"
 
 size_t cell_system_cycle_length(const settings *choice) {
-    return choice->precondition ? 40 : 200;
+    return choice->precondition ? 30 : 200;
 }
 
 static bae_status list_media(const closure_setting *setting, cell_model *model) {
@@ -63,10 +64,29 @@ static bae_status check_cells(const cell_model *model, const bae_problem *proble
     return check_wheres(cells, problem, call->error);
 }
 
+/* Cells would take what two solids of a mesh share for a cavity. A trace of the grid's lines finds that. */
+static bae_status refuse_crossing_solids(const closure_setting *setting, const lattice *window, task *call) {
+    const bae_mesh *mesh = mesh_of(setting->problem->solid);
+    bool has_several = false;
+    for (size_t at = 1; mesh && at < mesh->header->triangle_count; at++) {
+        has_several |= mesh->triangles[at].shell != mesh->triangles[0].shell;
+    }
+    if (!has_several) {
+        return BAE_OK;
+    }
+    task inner;
+    domain region = {0};
+    task_start_within(&inner, call, 0, call->error);
+    const bae_status status = shape_trace(setting->domain, window, &inner, &region);
+    domain_release(&region);
+    return status == BAE_UNDER_RESOLVED ? BAE_OK : status;
+}
+
 static bae_status build_model(const closure_setting *setting, task *call, cell_model *model) {
     const lattice window = placement_window(&setting->place, setting->place.h);
     model->solid = shape_retain(setting->domain);
     TRY(list_media(setting, model));
+    TRY(refuse_crossing_solids(setting, &window, call));
     TRY(scene_build(setting->problem, &window, call, &model->stage));
     TRY(cell_grid_build(&model->stage, call, 0.9, &model->cells));
     TRY(check_cells(model, setting->problem, call));
@@ -83,6 +103,7 @@ static bae_status build_from_elements(const closure_setting *setting, task *call
                                       cell_system *system) {
     const cell_model *model = &system->model;
     TRY(elements_build(model, setting->problem, call, 0.5, elements, &system->terms));
+    doubts_about_surface(model, setting->problem, &system->terms, call);
     TRY(bodies_find(model, setting->problem, &system->terms, elements, call, &system->bodies));
     TRY(rows_build(model, elements, call, 1, &system->rows));
     TRY(task_stage(call, "preconditioner", until));
@@ -102,7 +123,7 @@ bae_status cell_system_create(const closure_setting *setting, task *call, double
     elements_release(&elements);
     TRY(status);
     TRY(fields_build(&system->model, &setting->choice, setting->store, call, &system->fields));
-    const bool needs_blocks = setting->choice.precondition && !coarse_space_is_whole(&system->coarse);
+    const bool needs_blocks = setting->choice.precondition;
     TRY(needs_blocks
             ? blocks_build(&system->model, &system->rows, &system->fields, setting->store, call, 1, &system->inverse)
             : BAE_OK);

@@ -54,17 +54,7 @@ static bae_status factor(cholmod_sparse *matrix, double most_operations, cholesk
     return BAE_OK;
 }
 
-bae_status cholesky_create(const triplets *matrix, double most_operations, cholesky **made) {
-    cholesky *own = *made = ZEROED(cholesky, 1);
-    if (!own) {
-        return BAE_OUT_OF_MEMORY;
-    }
-    cholmod_start(&own->common);
-    own->common.print = 0;
-    own->common.supernodal = CHOLMOD_SUPERNODAL;
-    /* METIS, which it would try as well, keeps global state. */
-    own->common.nmethods = 1;
-    own->common.method[0].ordering = CHOLMOD_AMD;
+cholmod_sparse *triplets_compress(const triplets *matrix, cholmod_common *common) {
     cholmod_triplet entries = {.nrow = matrix->size,
                                .ncol = matrix->size,
                                .nzmax = matrix->count,
@@ -76,7 +66,21 @@ bae_status cholesky_create(const triplets *matrix, double most_operations, chole
                                .itype = CHOLMOD_INT,
                                .xtype = CHOLMOD_REAL,
                                .dtype = CHOLMOD_DOUBLE};
-    cholmod_sparse *compressed = cholmod_triplet_to_sparse(&entries, 0, &own->common);
+    return cholmod_triplet_to_sparse(&entries, 0, common);
+}
+
+bae_status cholesky_create(const triplets *matrix, double most_operations, cholesky **made) {
+    cholesky *own = *made = ZEROED(cholesky, 1);
+    if (!own) {
+        return BAE_OUT_OF_MEMORY;
+    }
+    cholmod_start(&own->common);
+    own->common.print = 0;
+    own->common.supernodal = CHOLMOD_SUPERNODAL;
+    /* METIS, which it would try as well, keeps global state. */
+    own->common.nmethods = 1;
+    own->common.method[0].ordering = CHOLMOD_AMD;
+    cholmod_sparse *compressed = triplets_compress(matrix, &own->common);
     bool is_made = false;
     const bae_status status = compressed ? factor(compressed, most_operations, own, &is_made) : BAE_OUT_OF_MEMORY;
     cholmod_free_sparse(&compressed, &own->common);

@@ -11,6 +11,10 @@ typedef struct {
     double *values;
 } triplets;
 
+struct cholmod_common_struct;
+/* The upper triangle by sorted columns, for cholmod_free_sparse. NULL when memory runs out. */
+struct cholmod_sparse_struct *triplets_compress(const triplets *matrix, struct cholmod_common_struct *common);
+
 typedef struct cholesky cholesky;
 
 /*

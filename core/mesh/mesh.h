@@ -97,6 +97,11 @@ bae_status stl_read(const char *bytes, size_t length, triangle_soup *soup, bae_e
 /* Joins equal vertices, and refuses a surface that is not closed. */
 bae_status mesh_weld(const triangle_soup *soup, bae_mesh **mesh, bae_error *error);
 
+/* ---- snap.c ---- */
+
+/* A copy whose vertices within `distance` of a plane of the grid lie in it, or NULL if that would move none. */
+bae_status mesh_snap(const bae_mesh *mesh, const lattice *grid, double distance, bae_mesh **moved);
+
 /* ---- tree.c ---- */
 
 typedef void mesh_visitor(void *user, size_t triangle, const mesh_point corners[3]);

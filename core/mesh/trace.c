@@ -252,18 +252,25 @@ static size_t drop_surface_nodes(const tracing *work, int threads, cut_list *lis
     mesh_coordinate((mesh)->header, 0, (point).at[0]), mesh_coordinate((mesh)->header, 1, (point).at[1]),              \
         mesh_coordinate((mesh)->header, 2, (point).at[2])
 
-static bae_status report_findings(const tracing *work, task *call) {
-    const bae_mesh *mesh = work->mesh;
-    finding overlap = {0}, seam = {0};
+static bae_status refuse_overlap(const tracing *work, task *call) {
+    finding overlap = {0};
     for (int thread = 0; thread < call->threads; thread++) {
         note(&overlap, work->tracers[thread].overlap);
-        note(&seam, work->tracers[thread].seam);
     }
     if (overlap.found) {
         return error_set(call->error, BAE_INVALID_JOB, "geometry",
                          "Two solids of the mesh pass through each other at (%.6g, %.6g, %.6g). Unite them before "
                          "the export.",
-                         POSITION(mesh, overlap.point));
+                         POSITION(work->mesh, overlap.point));
+    }
+    return BAE_OK;
+}
+
+static void report_findings(const tracing *work, task *call) {
+    const bae_mesh *mesh = work->mesh;
+    finding seam = {0};
+    for (int thread = 0; thread < call->threads; thread++) {
+        note(&seam, work->tracers[thread].seam);
     }
     if (seam.found) {
         task_warn(call, "wall-without-thickness",
@@ -281,7 +288,6 @@ static bae_status report_findings(const tracing *work, task *call) {
             break;
         }
     }
-    return BAE_OK;
 }
 
 static bae_status trace(tracing *work, task *call) {
@@ -308,13 +314,14 @@ static bae_status trace(tracing *work, task *call) {
     if (!work->exterior) {
         TRY(domain_check_rim(region, call->error));
     }
+    TRY(refuse_overlap(work, call));
     if (cut_count == 0) {
         return error_set(call->error, BAE_UNDER_RESOLVED, "geometry",
                          "The mesh falls between the nodes, which are %.3g apart, or encloses nothing. Raise N, or "
                          "use a smaller box.",
                          grid->h);
     }
-    TRY(report_findings(work, call));
+    report_findings(work, call);
     return domain_assemble(region, lists, call->threads, !work->exterior, call);
 }
 

@@ -78,7 +78,12 @@ bae_status sampling_misses_data(const grid_survey *survey, const bae_problem *pr
     bool has_totals = is_nonzero(problem->source.tape);
     TRY(has_totals ? find_rough(survey, problem, (sampled){problem->source.tape, "f", "f"}, false, call, &rough)
                    : BAE_OK);
-    const char *name = isfinite(rough.size) ? "f" : "g";
+    const char *name = isfinite(rough.size) ? "f" : "initial";
+    TRY(is_nonzero(problem->initial.tape)
+            ? find_rough(survey, problem, (sampled){problem->initial.tape, "time/initial", "initial"}, false, call,
+                         &rough)
+            : BAE_OK);
+    name = isfinite(rough.size) ? name : "g";
     for (size_t part = 0; part < problem->part_count; part++) {
         const part_field field = problem_part_field(part, BAE_PART_G);
         const expr *g = problem->parts[part].terms[BAE_PART_G].tape;

@@ -144,7 +144,9 @@ char *job_result_json(const bae_solution *solution, plan_use plan) {
     write_grid(&out, bae_solution_grid(solution));
     if (report) {
         write_solver(&out, report);
-        json_write_string(&out, "plan", plan.is_shared ? "shared" : "computed");
+        /* Data that the shared plan's method would miss make a solve build its own. */
+        const bool has_planned = add_stage("rows", report->timings, report->timing_count) > 0;
+        json_write_string(&out, "plan", plan.is_shared && !has_planned ? "shared" : "computed");
         write_values(&out, report);
         write_integrals(&out, report);
         probes_write(&out, report->probes, report->probe_count);

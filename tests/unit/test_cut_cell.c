@@ -433,6 +433,53 @@ static void a_shared_plan_gives_what_a_solve_gives(void **state) {
         BAE_METHOD_CUT_CELL);
 }
 
+#define COAXIAL(radius)                                                                                                \
+    "subtract(cylinder(0,0,-1, 0,0,1, 1), cylinder(0,0,-2, 0,0,2, " radius "))", .g = "hypot(x, y) < 0.7", .n = 15,    \
+                                                                                 CELLS
+
+static void what_cells_cannot_follow_is_warned_of(void **state) {
+    (void)state;
+    const struct {
+        trial doubtful, sound;
+        const char *warning;
+    } cases[] = {
+        {{BALL, "1", .sigma = 5e-4, .n = 15, CELLS, .parts = {{BAE_NEUMANN, .g = "-1/3"}}},
+         {BALL, "1", .sigma = 5e-4, .n = 15, CELLS, .parts = {{BAE_NEUMANN, .g = "1/3"}}},
+         "nearly-singular"},
+        {{BALL, .g = "1", .sigma = 1e4, .n = 15, CELLS},
+         {BALL, .exact = "1 + x*y", .sigma = 1e4, .n = 15, CELLS},
+         "boundary-layer"},
+        {{COAXIAL("0.01")}, {COAXIAL("0.3")}, "thin-wire"},
+    };
+    for (size_t at = 0; at < COUNT(cases); at++) {
+        bae_solution *doubtful = trial_solve(cases[at].doubtful), *sound = trial_solve(cases[at].sound);
+        assert_true(has_warning(doubtful, cases[at].warning));
+        assert_int_equal(bae_solution_report(sound)->warning_count, 0);
+        bae_solution_destroy(doubtful);
+        bae_solution_destroy(sound);
+    }
+}
+
+/* The faces lie in grid planes, but for the digits that π lacks. */
+static void a_turn_by_a_rounded_angle_keeps_a_linear_field(void **state) {
+    (void)state;
+    for (int digits = 6; digits <= 12; digits++) {
+        char shape[256];
+        snprintf(
+            shape, sizeof shape,
+            "rotate(subtract(box(-0.375,-0.25,-0.5, 0.25,0.5,0.125), cylinder(0,0,-1, 0,0,1, 0.125)), 1,0,0, %.*f)",
+            digits, M_PI / 2);
+        const trial given = {shape,
+                             .exact = LINEAR,
+                             .sigma = 10,
+                             .half_box = 1,
+                             .n = 15,
+                             CELLS,
+                             .parts = {{BAE_NEUMANN, "nx + 0.7*ny + 0.4*nz > 0"}}};
+        assert_near(trial_error(given), 0, 1e-6);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_smooth_problem_converges_at_second_order),
@@ -450,6 +497,8 @@ int main(void) {
         cmocka_unit_test(a_damaged_file_is_refused_or_read_safely),
         cmocka_unit_test(auto_keeps_cut_edge_where_the_grid_resolves_the_job),
         cmocka_unit_test(auto_takes_cut_cell_where_cut_edge_warns),
+        cmocka_unit_test(what_cells_cannot_follow_is_warned_of),
+        cmocka_unit_test(a_turn_by_a_rounded_angle_keeps_a_linear_field),
         cmocka_unit_test(a_shared_plan_gives_what_a_solve_gives),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

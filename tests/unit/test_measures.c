@@ -60,12 +60,6 @@ static void shapes_with_edges_are_measured_face_by_face(void **state) {
                 3e-3);
 }
 
-static bae_probe probe_at(const bae_solution *solution, double x, double y, double z) {
-    bae_probe probe = {.point = {x, y, z}};
-    assert_int_equal(bae_solution_probe(solution, NULL, 1, &probe, NULL), BAE_OK);
-    return probe;
-}
-
 /* The largest errors of u and of its gradient at random points, half of them on the surface. */
 static void probe_wave(trial given, bool is_cube, double errors[2]) {
     bae_solution *solution = trial_solve(given);

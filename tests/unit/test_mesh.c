@@ -235,6 +235,9 @@ static void a_bad_mesh_is_refused_with_its_cause(void **state) {
     bae_error error;
     assert_int_equal(attempt(write_binary(&solid, ""), (trial){.n = 15}, &solution, &error), BAE_INVALID_JOB);
     assert_contains(error.detail, "pass through each other");
+    const trial by_cells = {.n = 15, .method = BAE_METHOD_CUT_CELL};
+    assert_int_equal(attempt(write_binary(&solid, ""), by_cells, &solution, &error), BAE_INVALID_JOB);
+    assert_contains(error.detail, "pass through each other");
 }
 
 static void what_the_grid_cannot_tell_is_warned_of(void **state) {

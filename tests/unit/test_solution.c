@@ -10,7 +10,8 @@
 static const trial SKEW = {"(x-0.1)^2 + (y+0.2)^2/0.5 + z^2/0.2 - 1", "0", "x + 10*y + 100*z", "x + 10*y + 100*z - x*y",
                            .n = 20};
 
-static void check_slices(const bae_solution *solution) {
+/* `blur` is how far from 0 the shape's formula may be on the surface that was solved for. */
+static void check_slices(const bae_solution *solution, double blur) {
     const int *shape = bae_solution_grid(solution)->shape;
     double u[32 * 32], errors[32 * 32];
     for (int axis = 0; axis < 3; axis++) {
@@ -24,10 +25,10 @@ static void check_slices(const bae_solution *solution) {
                 p[a] = bae_solution_coordinate(solution, a, at % shape[a]);
                 p[b] = bae_solution_coordinate(solution, b, at / shape[a]);
                 double phi = pow(p[0] - 0.1, 2) + pow(p[1] + 0.2, 2) / 0.5 + p[2] * p[2] / 0.2 - 1;
-                if (phi < -1e-12) {
+                if (phi < -blur) {
                     assert_near(u[at], p[0] + 10 * p[1] + 100 * p[2], 1e-6);
                     assert_near(errors[at], p[0] * p[1], 1e-6);
-                } else if (phi > 1e-12) {
+                } else if (phi > blur) {
                     assert_true(isnan(u[at]) && isnan(errors[at]));
                 }
             }
@@ -59,11 +60,12 @@ static void slices_hold_the_field_before_and_after_storing(void **state) {
         trial given = SKEW;
         given.method = method;
         bae_solution *solved = trial_solve(given), *opened = NULL;
-        check_slices(solved);
+        const double blur = method == BAE_METHOD_CUT_CELL ? 1e-3 : 1e-12; /* its flat faces */
+        check_slices(solved, blur);
         stored file = store(solved);
         assert_int_equal(bae_solution_open(file.path, &opened, NULL), BAE_OK);
         discard(file);
-        check_slices(opened);
+        check_slices(opened, blur);
         assert_true(solution_distance(solved, opened) == 0);
         bae_solution_destroy(solved);
         bae_solution_destroy(opened);
