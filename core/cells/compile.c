@@ -351,6 +351,7 @@ static logic_ref derive_cases(compiler *work, int step, int branches) {
     if (split != LOGIC_OPEN) {
         return split;
     }
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers */
     expr **slot = LIST_EXTEND(&work->cases, 1);
     if (!slot) {
         return run_out_of_memory(work);

@@ -75,7 +75,8 @@ static void add_tetrahedron(point_rule *rule, const double *const corners[4], do
 }
 
 static bool rule_on_polytope(const polytope *body, bool is_fine, arena *stack, point_rule *rule) {
-    if (!begin_rule((is_fine ? 14 : 4) * body->first[body->face_count], stack, rule)) {
+    const int corners = body->face_count > 0 ? body->first[body->face_count] : 0;
+    if (!begin_rule((is_fine ? 14 : 4) * corners, stack, rule)) {
         return false;
     }
     for (tetrahedron_cursor tet = {0}; polytope_next_tetrahedron(body, &tet);) {

@@ -99,7 +99,8 @@ static bae_status survey_mesh(const surveying *work, walker *at, const locality 
             double from[3];
             points_mean(part.items[0].outline.count, part.items[0].outline.at, from);
             triple_add(from, 1, middle);
-            found->has_inner_edges = found->has_inner_edges || (count > 0 && is_void_between(work->stage, earlier, from));
+            found->has_inner_edges =
+                found->has_inner_edges || (count > 0 && is_void_between(work->stage, earlier, from));
             memcpy(earlier, from, sizeof earlier);
             directions[count++] = near->faces[f]->flat.normal;
             cast_ray(work, near, near->faces[f], from, found);

@@ -14,6 +14,9 @@ enum {
     GREEN_SIDE = 2 * GREEN_REACH + 1,
     GREEN_VALUES = GREEN_SIDE * GREEN_SIDE * GREEN_SIDE,
     BATCH_BLOCKS = 32,
+    /* A block costs the cube of its members. One with more, as where many layers share a cell, is cut into shares. */
+    MOST_MEMBERS = 640,
+    SHARE_MEMBERS = 128,
 };
 
 /* Single precision leaves the inverse wrong by its own rounding over the least pivot. */
@@ -35,6 +38,7 @@ typedef struct {
     LIST(uint32_t) members;
     LIST(char) bytes;
     arena stack;
+    int widest;
 } block_scratch;
 
 typedef struct {
@@ -177,17 +181,11 @@ static size_t rows_bytes(const block_head *head) {
     return (size_t)head->own * (size_t)head->width * (head->is_double ? sizeof(double) : sizeof(float));
 }
 
-static bool build_block(const building *work, block_scratch *scratch, grid_node cube) {
+/* Of the listed members, the first `own` of which get rows. */
+static bool build_block(const building *work, block_scratch *scratch, int own) {
     block_system block = {.green = work->green + GREEN_VALUES / 2, .green_stride = GREEN_VALUES};
-    scratch->members.count = 0;
     scratch->stack.top = (arena_mark){0};
-    if (!list_members(work->numbers, cube, false, scratch)) {
-        return false;
-    }
-    block.own = (int)scratch->members.count;
-    if (!list_members(work->numbers, cube, true, scratch)) {
-        return false;
-    }
+    block.own = own;
     block.count = (int)scratch->members.count;
     block.width = padded(block.count);
     if (!lay_out(work, scratch, &block)) {
@@ -205,6 +203,7 @@ static bool build_block(const building *work, block_scratch *scratch, grid_node 
     if (head.is_double) {
         cell_kernels_in_use()->invert_double(&block, (double *)room);
     }
+    scratch->widest = block.width > scratch->widest ? block.width : scratch->widest;
     const size_t members_bytes = (size_t)block.width * sizeof(uint32_t);
     char *out = LIST_EXTEND(&scratch->bytes, sizeof head + members_bytes + rows_bytes(&head));
     if (out) {
@@ -216,6 +215,27 @@ static bool build_block(const building *work, block_scratch *scratch, grid_node 
     return out != NULL;
 }
 
+static bool build_cube(const building *work, block_scratch *scratch, grid_node cube) {
+    scratch->members.count = 0;
+    if (!list_members(work->numbers, cube, false, scratch)) {
+        return false;
+    }
+    const size_t own = scratch->members.count;
+    if (!list_members(work->numbers, cube, true, scratch)) {
+        return false;
+    }
+    if (scratch->members.count <= MOST_MEMBERS) {
+        return build_block(work, scratch, (int)own);
+    }
+    bool has_room = true;
+    for (size_t first = 0; has_room && first < own; first += SHARE_MEMBERS) {
+        scratch->members.count = own - first < SHARE_MEMBERS ? own - first : SHARE_MEMBERS;
+        memmove(scratch->members.items, scratch->members.items + first, scratch->members.count * sizeof(uint32_t));
+        has_room = build_block(work, scratch, (int)scratch->members.count);
+    }
+    return has_room;
+}
+
 static bae_status build_batch(void *shared, size_t index, int thread) {
     building *work = shared;
     block_scratch *scratch = &work->scratch[thread];
@@ -223,10 +243,9 @@ static bae_status build_batch(void *shared, size_t index, int thread) {
     scratch->slot_of = scratch->slot_of ? scratch->slot_of : ZEROED(int, work->numbers->near_count);
     scratch->bytes.count = 0;
     for (size_t at = index * BATCH_BLOCKS; at < (index + 1) * BATCH_BLOCKS && at < work->cubes.count; at++) {
-        TRY(scratch->slot_of && build_block(work, scratch, work->cubes.nodes[at]) ? BAE_OK : BAE_OUT_OF_MEMORY);
-        const int width = padded((int)scratch->members.count);
-        batch->widest = width > batch->widest ? width : batch->widest;
+        TRY(scratch->slot_of && build_cube(work, scratch, work->cubes.nodes[at]) ? BAE_OK : BAE_OUT_OF_MEMORY);
     }
+    batch->widest = scratch->widest;
     batch->size = scratch->bytes.count;
     batch->bytes = memory_copy(scratch->bytes.items, batch->size, 1);
     return batch->bytes ? BAE_OK : BAE_OUT_OF_MEMORY;

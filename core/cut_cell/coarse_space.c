@@ -162,7 +162,7 @@ static bool add_couplings(const cell_model *model, const element_set *elements, 
     for (coupling *across = elements->couplings; has_room && across < elements->couplings + count; across++) {
         const uint32_t first = clusters->of_piece[across->piece], second = clusters->of_piece[across->other];
         uint32_t at = last_of[first];
-        while (at > 0 && pairs.items[at - 1].sum.other != second) {
+        while (at > 0 && pairs.items && pairs.items[at - 1].sum.other != second) {
             at = pairs.items[at - 1].earlier;
         }
         if (at == 0 && first < second && (has_room = LIST_EXTEND(&pairs, 1) != NULL)) {
@@ -170,7 +170,7 @@ static bool add_couplings(const cell_model *model, const element_set *elements, 
             pairs.items[pairs.count - 1].earlier = last_of[first];
             at = last_of[first] = (uint32_t)pairs.count;
         }
-        if (at > 0) {
+        if (at > 0 && pairs.items) {
             element left, right;
             prolongation(model, clusters, across->piece, left);
             prolongation(model, clusters, across->other, right);

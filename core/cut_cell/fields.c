@@ -153,7 +153,7 @@ bae_status lattice_residual(const cell_model *model, task *call, const double *l
     stencil_pass work = {model, load, u, q, norms ? memory_zeroed(planes, sizeof *work.norms) : NULL};
     const bae_status status =
         work.norms || !norms ? task_for(call, planes, residual_in_plane, &work) : BAE_OUT_OF_MEMORY;
-    for (int at = 0; work.norms && at < 2; at++) {
+    for (int at = 0; norms && work.norms && at < 2; at++) {
         norms[at] = 0;
         for (size_t k = 0; k < planes; k++) {
             norms[at] = hypot(norms[at], work.norms[k][at]);

@@ -162,7 +162,7 @@ static double value_in_piece(const bae_solution *solution, const element_ref *ow
 }
 
 static double value_at_place(field_reader *reader, const double place[3]) {
-    element_ref own;
+    element_ref own = {{0}, NULL};
     return locate(reader->solution, place, &own)
                ? value_in_piece(reader->solution, &own,
                                 (double[]){place[0] - own.cell[0], place[1] - own.cell[1], place[2] - own.cell[2]})
