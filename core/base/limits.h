@@ -30,6 +30,8 @@ enum {
     LIMIT_TAPE_LENGTH = 1000000,
     /* Each part's `where` is evaluated over the whole surface. */
     LIMIT_PARTS = 1000,
+    /* A cell's label is one byte, which also tells the void, a cut cell and the remainder. */
+    LIMIT_MATERIALS = 250,
     /* A probe takes some 20 µs, or some milliseconds outside the box of an exterior problem. */
     LIMIT_PROBES = 10000,
     /* The result holds a row for each step, and a value in it for each probe and part. */
@@ -75,6 +77,8 @@ enum {
 #define LIMIT_GRID_NODES 4.2e9
 /* Squares of the grid step, and σh² times any value, must stay far inside the range of a double. */
 #define LIMIT_SCALE 1e100
+/* Products and ratios of k, c, σ and the step must stay inside that range too. */
+#define LIMIT_PROPERTY 1e30
 /* Measuring one transform holds FFTW's planner, which a solve with a new grid size needs too. */
 #define LIMIT_MEASURE_SECONDS 0.25
 

@@ -133,7 +133,9 @@ static bae_status divide_among_parts(const joining *work, walker *at, const logi
             facing.normal[axis] = face->normal[axis];
         }
         const polygon outline = facet_polygon(face, from->vertices.items);
-        TRY(face->other == NO_PIECE ? polygon_divide(&at->cutter, outline, &facing, parts, add_share, &shares)
+        const logic *by_material = work->stage->parts_on;
+        const logic *own = by_material ? &by_material[work->cells->pieces[face->piece].material] : parts;
+        TRY(face->other == NO_PIECE ? polygon_divide(&at->cutter, outline, &facing, own, add_share, &shares)
                                     : add_share(&shares, outline, LOGIC_LABEL(0)));
     }
     return BAE_OK;

@@ -13,18 +13,49 @@ static double tolerance_of_mesh(const bae_mesh *mesh, double h) {
     return fmin(units * FLT_EPSILON * box_reach(mesh->header->bounds) / h, most);
 }
 
-static bae_status compile_all(compiler *work, const bae_problem *problem, task *call, scene *made) {
+static logic_ref compile_materials(compiler *work, const bae_problem *problem, const scene *made) {
+    const size_t count = problem_material_count(problem);
+    logic_ref filling = LOGIC_FALSE;
+    for (size_t m = count; m-- > 0;) {
+        const expr *where = problem_material(problem, m)->terms[BAE_MATERIAL_WHERE].tape;
+        filling = compile_choice(work, where ? compile_negative(work, where) : LOGIC_TRUE, LOGIC_LABEL(m + 1), filling);
+    }
+    if (!problem->has_geometry && problem->filling.material_count > 0) {
+        return filling;
+    }
     const logic_ref solid = made->mesh ? compile_mesh(work) : compile_negative(work, problem->geometry.tape);
-    const logic_ref filling = LOGIC_LABEL(1);
-    const logic_ref materials = made->is_exterior ? compile_choice(work, solid, LOGIC_FALSE, filling)
-                                                  : compile_choice(work, solid, filling, LOGIC_FALSE);
-    TRY(compiler_finish(work, materials, "geometry", &made->store, &made->materials, call->error));
+    return made->is_exterior ? compile_choice(work, solid, LOGIC_FALSE, filling)
+                             : compile_choice(work, solid, filling, LOGIC_FALSE);
+}
+
+/* `on` is one more than a material's number, as in a part. */
+static logic_ref compile_parts(compiler *work, const bae_problem *problem, size_t on) {
     logic_ref parts = LOGIC_LABEL(problem->part_count);
     for (size_t part = problem->part_count; part-- > 0;) {
         const expr *where = problem->parts[part].terms[BAE_PART_WHERE].tape;
-        parts = compile_choice(work, where ? compile_condition(work, where) : LOGIC_TRUE, LOGIC_LABEL(part), parts);
+        if (problem->parts[part].material == 0 || problem->parts[part].material == on) {
+            parts = compile_choice(work, where ? compile_condition(work, where) : LOGIC_TRUE, LOGIC_LABEL(part), parts);
+        }
     }
-    return compiler_finish(work, parts, "boundaries", &made->store, &made->parts, call->error);
+    return parts;
+}
+
+static bae_status compile_all(compiler *work, const bae_problem *problem, task *call, scene *made) {
+    TRY(compiler_finish(work, compile_materials(work, problem, made), "geometry", &made->store, &made->materials,
+                        call->error));
+    TRY(compiler_finish(work, compile_parts(work, problem, 0), "boundaries", &made->store, &made->parts, call->error));
+    bool is_limited = false;
+    for (size_t part = 0; part < problem->part_count; part++) {
+        is_limited |= problem->parts[part].material > 0;
+    }
+    const size_t count = is_limited ? problem_material_count(problem) : 0;
+    made->parts_on = is_limited ? TAKE(&made->store, logic, count) : NULL;
+    TRY(is_limited && !made->parts_on ? BAE_OUT_OF_MEMORY : BAE_OK);
+    for (size_t m = 0; m < count; m++) {
+        TRY(compiler_finish(work, compile_parts(work, problem, m + 1), "boundaries", &made->store, &made->parts_on[m],
+                            call->error));
+    }
+    return BAE_OK;
 }
 
 bae_status scene_build(const bae_problem *problem, const lattice *grid, task *call, scene *made) {

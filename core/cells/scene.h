@@ -11,6 +11,7 @@ typedef struct {
     arena store;
     logic materials; /* 0 is the void, and m + 1 material m */
     logic parts;     /* the part's number */
+    logic *parts_on; /* in its place for each material, if some part is limited to one; else NULL */
     bool is_exterior;
     const bae_mesh *mesh; /* of its ATOM_MESH, or NULL: the problem's, or else `snapped` */
     bae_mesh *snapped;

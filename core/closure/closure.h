@@ -68,6 +68,13 @@ struct closure_setting {
     bae_status (*admit)(const closure_setting *setting, const census *counts, task *call);
 };
 
+/* The caller gives the room. The balance's residual is left to it too. */
+typedef struct {
+    bae_summary *rows; /* the parts, then the materials */
+    double *volumes;   /* of the materials */
+    bae_balance balance;
+} run_summary;
+
 /* Which solve of a time step it is. A closure may forecast from the same solve of the steps before. */
 typedef enum {
     STAGE_FIRST,
@@ -108,6 +115,8 @@ struct closure_kind {
     bae_status (*sample_conditions)(closure_run *job, double time);
     /* Of the last solve, once at most: ∫u / h³, and each part's true area and flux. */
     bae_status (*measure)(closure_run *job, double *integral, bae_part *parts);
+    /* Of the present field and the last solve's data. NULL for a kind that takes no materials. */
+    void (*summarise)(const closure_run *job, run_summary *made);
     /* Points the solution's `values` and `data` at the present field. The run owns them; the caller unsets them. */
     bae_status (*lend)(closure_run *job, bae_solution *solution);
 

@@ -5,7 +5,7 @@
 
 bae_status far_field_sample(const bae_problem *problem, const domain *region, task *call, double *values,
                             double *scratch) {
-    const double sigma = problem->choice.sigma, length = region->grid.h * lattice_longest_side(&region->grid);
+    const double sigma = problem_outer_shift(problem), length = region->grid.h * lattice_longest_side(&region->grid);
     const node_list nodes = {region, 0, 0};
     double largest = 0, worst = 0;
     TRY(sample_nodes((sampled){problem->far_field.tape, "far_field", "far_field"}, &nodes, 1, call, values, &largest));

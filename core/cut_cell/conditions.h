@@ -25,11 +25,12 @@ typedef struct {
 typedef struct {
     double *depths;            /* of each piece: its volume over k times its tied area */
     double (*traces)[CORNERS]; /* of each outer facet: ∫Nᵢ, or ∫pull·Nᵢ if its part's film varies */
+    double *part_areas;
 } surface_terms;
 
-/* Neumann data need no r and no F. */
+/* Given flows need no r and no F. */
 static inline bool part_is_tied(const boundary_part *part) {
-    return part->condition != BAE_NEUMANN;
+    return part->condition != BAE_NEUMANN && part->condition != BAE_FLUX && part->condition != BAE_POWER;
 }
 
 /* Its film is then the same all over a facet. */

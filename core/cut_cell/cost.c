@@ -28,8 +28,10 @@ static void count_mesh(const bae_mesh *mesh, double h, census *counts) {
         mesh_point corners[3];
         triple at[3];
         mesh_corners(mesh, triangle, corners);
-        for (int v = 0; v < 9; v++) {
-            at[v / 3][v % 3] = scale * (double)corners[v / 3].at[v % 3];
+        for (int v = 0; v < 3; v++) {
+            for (int axis = 0; axis < 3; axis++) {
+                at[v][axis] = scale * (double)corners[v].at[axis];
+            }
         }
         double area[3];
         polygon_area_vector((polygon){3, at}, area);
@@ -54,8 +56,9 @@ static void count_coarse(const scene *stage, const cell_grid *cells, double rati
                                           : 1);
         }
     }
-    counts->cuts = UNKNOWNS_PER_CELL * crossed + UNKNOWNS_PER_LENGTH * ratio * (double)cells->piece_count / 2;
-    counts->extra_facets = curved;
+    counts->cuts =
+        fmax(counts->cuts, UNKNOWNS_PER_CELL * crossed + UNKNOWNS_PER_LENGTH * ratio * (double)cells->piece_count / 2);
+    counts->extra_facets += curved;
 }
 
 bae_status cell_cost_count_ahead(const bae_problem *problem, const placement *place, task *call, census *counts) {
@@ -64,7 +67,9 @@ bae_status cell_cost_count_ahead(const bae_problem *problem, const placement *pl
     *counts = (census){.size = {window.size[0], window.size[1], window.size[2]}, .inside = nodes};
     if (mesh_of(problem->solid)) {
         count_mesh(mesh_of(problem->solid), place->h, counts);
-        return BAE_OK;
+        if (!problem->inclusions) {
+            return BAE_OK;
+        }
     }
     const lattice coarse = placement_window(place, place->h * ratio);
     scene stage;
@@ -72,6 +77,7 @@ bae_status cell_cost_count_ahead(const bae_problem *problem, const placement *pl
     bae_status status = scene_build(problem, &coarse, call, &stage);
     atom_pool_widen(&stage.pool, ROUGH_CURVES);
     stage.parts = (logic){.root = LOGIC_LABEL(0)};
+    stage.parts_on = NULL;
     status = status == BAE_OK ? cell_grid_build(&stage, call, 0, &cells) : status;
     if (status == BAE_OK) {
         count_coarse(&stage, &cells, ratio, counts);
@@ -84,7 +90,7 @@ bae_status cell_cost_count_ahead(const bae_problem *problem, const placement *pl
 
 double cell_cost_bytes(const census *counts, const settings *choice, int threads) {
     const double nodes = counts->size[0] * counts->size[1] * counts->size[2], band = fmin(counts->cuts, 8 * nodes);
-    const double fields = 4 + (choice->steps > 0 ? 7 : 0) + choice->exterior;
+    const double fields = 4 + (choice->steps > 0 ? 7 : 0) + choice->exterior + (double)choice->floating_parts;
     const double frames = (double)choice->saved_times * (nodes + 3 * band + 2 * counts->extra_facets);
     const double basis = band * (double)cell_system_cycle_length(choice);
     return summation_bytes(counts->size, choice->summation, threads) + 8 * (fields * (nodes + band) + frames + basis) +

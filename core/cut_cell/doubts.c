@@ -66,19 +66,27 @@ void doubts_about_layer(const cell_system *system, const bae_problem *problem, c
                         const double *u, task *call) {
     const cell_model *model = &system->model;
     const cell_grid *cells = &model->cells;
-    const double h = cells->grid.h, sigma = system->choice.sigma;
-    double slope = 0;
-    for (size_t f = 0; sigma * h * h >= LAYER_SINK && f < cells->facet_count; f++) {
+    const double h = cells->grid.h;
+    double slope = 0, thickness = 0;
+    for (size_t f = 0; f < cells->facet_count; f++) {
         const facet *face = &cells->facets[f];
-        if (face->other == NO_PIECE && face->area > LEAST_LAYER_AREA) {
-            slope = fmax(slope, fabs(facet_measure(system, problem, data, u, f).heat) / face->area);
+        const medium *own = &model->media[cells->pieces[face->piece].material];
+        if (own->sigma * h * h >= LAYER_SINK * own->k && face->other == NO_PIECE && face->area > LEAST_LAYER_AREA) {
+            const double here = fabs(facet_measure(system, problem, data, u, f).heat) / (own->k * face->area);
+            thickness = here > slope ? sqrt(own->k / own->sigma) : thickness;
+            slope = fmax(slope, here);
         }
     }
     double size = 0;
-    for (size_t at = 0; slope > 0 && at < model->numbers.band_count; at++) {
-        size = fmax(size, fabs(u[model->numbers.places[at]]));
+    for (size_t piece = 0; slope > 0 && piece < cells->piece_count; piece++) {
+        const double *mass = cells->pieces[piece].mass;
+        double integral = 0;
+        for (int c = 0; c < CORNERS; c++) {
+            integral += mass[c] * u[model->numbers.places[model->numbers.of_piece[piece][c]]];
+        }
+        size = fmax(size, fabs(integral) / piece_volume(mass));
     }
     if (slope > LAYER_SLOPE * size) {
-        warn_of_layer(1 / sqrt(sigma), h, call);
+        warn_of_layer(thickness, h, call);
     }
 }

@@ -45,13 +45,15 @@ static void find_depths(const assembling *work) {
     for (const facet *face = cells->facets; face < cells->facets + cells->facet_count; face++) {
         if (face->other != NO_PIECE) {
             depths[face->other] += face->area;
+        } else {
+            work->terms->part_areas[face->part] += face->area;
         }
         depths[face->piece] +=
             face->other != NO_PIECE || part_is_tied(problem_part(work->problem, face->part)) ? face->area : 0;
     }
     for (size_t piece = 0; piece < cells->piece_count; piece++) {
-        /* A mere speck of tied area would give an endless depth, and any less than the true one is stable too. */
-        const double most_depth = 1e6, volume = piece_volume(cells->pieces[piece].mass);
+        /* A speck of tied area would give a vast depth, and r then magnifies the error of F. Any less is stable too. */
+        const double most_depth = 2, volume = piece_volume(cells->pieces[piece].mass);
         depths[piece] = fmin(volume / depths[piece], most_depth) / work->model->media[cells->pieces[piece].material].k;
     }
 }
@@ -220,11 +222,13 @@ bae_status elements_build(const cell_model *model, const bae_problem *problem, t
     const cell_grid *cells = &model->cells;
     *made = (element_set){ALLOCATE(element, cells->piece_count), NULL, ZEROED(uint32_t, cells->piece_count + 2)};
     *terms =
-        (surface_terms){ZEROED(double, cells->piece_count), memory_allocate(cells->facet_count, sizeof *terms->traces)};
+        (surface_terms){ZEROED(double, cells->piece_count), memory_allocate(cells->facet_count, sizeof *terms->traces),
+                        ZEROED(double, problem_part_count(problem))};
     interface_list *interfaces = ZEROED(interface_list, model_batches(model));
     assembling *work = ZEROED(assembling, 1);
     bae_status status = BAE_OUT_OF_MEMORY;
-    if (made->own && made->first_coupling && terms->depths && terms->traces && interfaces && work) {
+    if (made->own && made->first_coupling && terms->depths && terms->traces && terms->part_areas && interfaces &&
+        work) {
         work->model = model, work->problem = problem, work->made = made, work->terms = terms;
         work->interfaces = interfaces;
         status = build_all(work, call, until);

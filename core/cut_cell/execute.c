@@ -32,33 +32,10 @@ void cell_run_end(closure_run *base) {
         memory_free(blocks[at]);
     }
     cell_solver_release(&job->solver);
+    floating_release(&job->floating);
     domain_release(&job->inside);
     iteration_forget(base);
     memory_free(job);
-}
-
-/* field += h² ∫ f Nᵢ */
-static bae_status add_source(const cell_run *job, double *field) {
-    const bae_problem *problem = job->base.problem;
-    const cell_system *system = job->system;
-    volume_data f = {{.formula = problem->source.tape,
-                      .time = job->base.time,
-                      .box = system->choice.exterior ? system->place.box : NULL,
-                      .field = "f"},
-                     "f",
-                     ALL_MATERIALS,
-                     system->place.h * system->place.h,
-                     settings_shift(&system->choice) > 0};
-    expr *derived = NULL;
-    if (!problem->source.tape && problem->exact.tape) {
-        TRY(expr_apply_operator(problem->exact.tape, problem->choice.sigma, "exact", &derived, job->base.call->error));
-        f.recipe.formula = derived;
-        f.recipe.field = "exact";
-        f.name = "f, as derived from exact,";
-    }
-    const bae_status status = source_add(system, &f, job->base.call, field);
-    expr_release(derived);
-    return status;
 }
 
 bae_status cell_run_sample_conditions(closure_run *base, double time) {
@@ -66,16 +43,29 @@ bae_status cell_run_sample_conditions(closure_run *base, double time) {
     const bool is_known = job->has_conditions && !surface_load_varies(base->problem);
     base->time = time;
     job->has_conditions = true;
-    return is_known ? BAE_OK : surface_load_integrate(job->system, base->problem, time, base->call, &job->surface);
+    if (!is_known) {
+        TRY(surface_load_integrate(job->system, base->problem, time, base->call, &job->surface));
+        floating_add_levels(job);
+    }
+    return BAE_OK;
+}
+
+void cell_run_load_surface(cell_run *job, double factor) {
+    const numbering *numbers = &job->system->model.numbers;
+    for (size_t at = 0; at < numbers->band_count; at++) {
+        job->load[numbers->places[at]] += factor * job->surface.load[at];
+    }
 }
 
 static bae_status add_conditions(cell_run *job, double time) {
-    const numbering *numbers = &job->system->model.numbers;
     TRY(cell_run_sample_conditions(&job->base, time));
-    for (size_t at = 0; at < numbers->band_count; at++) {
-        job->load[numbers->places[at]] += job->surface.load[at];
-    }
+    cell_run_load_surface(job, 1);
     return BAE_OK;
+}
+
+static bae_status solve_load(cell_run *job, flow_gauge gauge) {
+    TRY(cell_solver_run(&job->solver, job->load, gauge));
+    return floating_settle(job);
 }
 
 bae_status cell_run_solve_steady(closure_run *base, double until) {
@@ -83,19 +73,20 @@ bae_status cell_run_solve_steady(closure_run *base, double until) {
     const cell_system *system = job->system;
     const double from = base->call->stage_high, span = until - from;
     TRY(task_stage(base->call, "source", from + 0.05 * span));
-    TRY(add_source(job, job->load));
+    TRY(floating_prepare(job));
+    TRY(cell_run_add_sources(job, job->load));
     TRY(add_conditions(job, 0));
     TRY(bodies_balance_load(&system->bodies, &system->model, &system->terms, base->call, job->load));
     TRY(cell_run_add_far_field(job));
     /* A shape that is mostly band has its error at the surface, where the correction does nothing. */
     const bool corrects = system->model.numbers.regular.node_count > system->model.numbers.band_count;
     TRY(task_stage(base->call, "gmres", from + (corrects ? 0.55 : 0.95) * span));
-    TRY(cell_solver_run(&job->solver, job->load, corrects ? NULL : cell_run_total_flow));
+    TRY(solve_load(job, corrects ? NULL : cell_run_total_flow));
     if (corrects) {
         TRY(task_stage(base->call, "correction", from + 0.95 * span));
         TRY(correction_add(&system->model, base->call, 1, base->u, job->load));
         TRY(job->far ? correction_add(&system->model, base->call, -1, job->far, job->load) : BAE_OK);
-        TRY(cell_solver_run(&job->solver, job->load, cell_run_total_flow));
+        TRY(solve_load(job, cell_run_total_flow));
     }
     TRY(task_stage(base->call, "results", until));
     return bodies_centre(&system->bodies, &system->model, &system->rows, base->u);
@@ -110,9 +101,10 @@ bae_status cell_run_set_initial(closure_run *base) {
     const volume_data initial = {{.formula = is_given ? problem->initial.tape : problem->exact.tape,
                                   .field = is_given ? "time/initial" : "exact"},
                                  is_given ? "initial" : "exact",
-                                 ALL_MATERIALS,
+                                 NULL,
                                  1,
                                  true};
+    TRY(floating_prepare(job));
     TRY(source_add(job->system, &initial, base->call, base->u));
     for (size_t at = 0; at < numbers->band_count; at++) {
         base->u[numbers->places[at]] /= job->system->rows.mass[at];
@@ -120,11 +112,9 @@ bae_status cell_run_set_initial(closure_run *base) {
     const size_t count = base->closure->value_count;
     job->moves[0] = ALLOCATE(double, count), job->moves[1] = ALLOCATE(double, count);
     job->start = ALLOCATE(double, count);
-    job->source = problem->source.tape || problem->exact.tape ? ALLOCATE(double, count) : NULL;
-    return job->moves[0] && job->moves[1] && job->start &&
-                   (job->source || !(problem->source.tape || problem->exact.tape))
-               ? BAE_OK
-               : BAE_OUT_OF_MEMORY;
+    const bool has_sources = problem_has_sources(problem, &(unsigned){0});
+    job->source = has_sources ? ALLOCATE(double, count) : NULL;
+    return job->moves[0] && job->moves[1] && job->start && (job->source || !has_sources) ? BAE_OK : BAE_OUT_OF_MEMORY;
 }
 
 static bae_status begin_stage_load(cell_run *job) {
@@ -134,20 +124,48 @@ static bae_status begin_stage_load(cell_run *job) {
         memset(job->load, 0, bytes);
         return BAE_OK;
     }
-    if (!job->has_source ||
-        expr_variables(problem->source.tape ? problem->source.tape : problem->exact.tape) & EXPR_TIME) {
+    unsigned variables = 0;
+    problem_has_sources(problem, &variables);
+    if (!job->has_source || variables & EXPR_TIME) {
         memset(job->source, 0, bytes);
-        TRY(add_source(job, job->source));
+        TRY(cell_run_add_sources(job, job->source));
         job->has_source = true;
     }
     memcpy(job->load, job->source, bytes);
     return BAE_OK;
 }
 
+static bae_status solve_from_forecast(cell_run *job, step_stage stage) {
+    const size_t count = job->base.closure->value_count;
+    double *u = job->base.u;
+    if (stage == STAGE_NO_FORECAST) {
+        job->has_moves[0] = job->has_moves[1] = false;
+        return solve_load(job, cell_run_total_flow);
+    }
+    memcpy(job->start, u, count * sizeof(double));
+    if (job->has_moves[stage]) {
+        vectors()->add_scaled(count, 1, job->moves[stage], u);
+    }
+    TRY(solve_load(job, cell_run_total_flow));
+    memcpy(job->moves[stage], u, count * sizeof(double));
+    vectors()->add_scaled(count, -1, job->start, job->moves[stage]);
+    job->has_moves[stage] = true;
+    return BAE_OK;
+}
+
+/* Σ factor·∫u over the materials, for a problem whose balance is reported. */
+static double content_of(const cell_system *system, const double *factors, const double *u) {
+    double integrals[CELL_CUT];
+    if (!system->choice.has_materials) {
+        return 0;
+    }
+    field_sum_by_material(system, system->rows.mass, u, integrals);
+    return vectors()->dot(system->model.medium_count, factors, integrals);
+}
+
 bae_status cell_run_solve_stage(closure_run *self, double time, double mass, const double *base, step_stage stage) {
     cell_run *job = (cell_run *)self;
     const cell_model *model = &job->system->model;
-    const size_t count = self->closure->value_count;
     double factors[CELL_CUT] = {0};
     for (size_t m = 0; m < model->medium_count; m++) {
         factors[m] = mass * model->media[m].capacity;
@@ -156,17 +174,8 @@ bae_status cell_run_solve_stage(closure_run *self, double time, double mass, con
     TRY(begin_stage_load(job));
     field_add_mass(job->system, factors, base, job->load);
     TRY(add_conditions(job, time));
-    if (stage == STAGE_NO_FORECAST) {
-        job->has_moves[0] = job->has_moves[1] = false;
-        return cell_solver_run(&job->solver, job->load, cell_run_total_flow);
-    }
-    memcpy(job->start, self->u, count * sizeof(double));
-    if (job->has_moves[stage]) {
-        vectors()->add_scaled(count, 1, job->moves[stage], self->u);
-    }
-    TRY(cell_solver_run(&job->solver, job->load, cell_run_total_flow));
-    memcpy(job->moves[stage], self->u, count * sizeof(double));
-    vectors()->add_scaled(count, -1, job->start, job->moves[stage]);
-    job->has_moves[stage] = true;
+    const double before = content_of(job->system, factors, base);
+    TRY(solve_from_forecast(job, stage));
+    job->stored = content_of(job->system, factors, self->u) - before;
     return BAE_OK;
 }

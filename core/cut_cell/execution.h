@@ -2,6 +2,7 @@
 #ifndef BAE_CUT_CELL_EXECUTION_H
 #define BAE_CUT_CELL_EXECUTION_H
 
+#include "cut_cell/floating.h"
 #include "cut_cell/solver.h"
 #include "cut_cell/surface_data.h"
 
@@ -10,7 +11,7 @@ typedef struct {
     size_t offset, place; /* in the solution's values, and in a field */
 } moved_node;
 
-typedef struct {
+struct cell_run {
     closure_run base;
     const cell_system *system;
     cell_solver solver;
@@ -20,11 +21,14 @@ typedef struct {
     double *moves[2], *start; /* in time: how each stage moved u in the last step, and u at this stage's start */
     bool has_moves[2], has_source, has_conditions;
     double *far; /* the far field, as a field; or NULL */
+    floating_parts floating;
+    double powers[CELL_CUT]; /* ∫f over each material, in steps */
+    double stored;           /* ∫c ∂u/∂t in the last solve, in steps */
 
     domain inside;
     LIST(moved_node) moved;
     double *values, *data; /* that are lent to the solution */
-} cell_run;
+};
 
 /* ---- execute.c: the operations of a closure_kind ---- */
 bae_status cell_run_begin(const closure *self, const bae_problem *problem, task *call, closure_run **made);
@@ -33,6 +37,18 @@ bae_status cell_run_solve_steady(closure_run *base, double until);
 bae_status cell_run_set_initial(closure_run *base);
 bae_status cell_run_solve_stage(closure_run *self, double time, double mass, const double *base, step_stage stage);
 bae_status cell_run_sample_conditions(closure_run *base, double time);
+
+/* load += factor · the surface's share */
+void cell_run_load_surface(cell_run *job, double factor);
+
+/* ---- material_sources.c ---- */
+/* field += h² ∫ f Nᵢ, for the run's time. The field starts at 0. Sets `powers`. */
+bae_status cell_run_add_sources(cell_run *job, double *field);
+/* The variables that any source reads, and whether there is one. */
+bool problem_has_sources(const bae_problem *problem, unsigned *variables);
+
+/* ---- summary.c ---- */
+void cell_run_summarise(const closure_run *base, run_summary *made);
 
 /* ---- results.c: the rest of them ---- */
 /* Sets `inside` and `moved`. */

@@ -6,8 +6,9 @@
 
 /* A material in steps: its regular rows are k·(6 − the sum of six neighbours) + sink. */
 typedef struct {
-    double k, capacity;
+    double k, capacity, sigma;
     double sink; /* σh², with a time step's share */
+    double volume;
 } medium;
 
 typedef struct {

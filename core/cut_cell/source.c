@@ -7,6 +7,7 @@
 #include "cells/walk.h"
 #include "cut_cell/faults.h"
 #include "lattice/runs.h"
+#include "linalg/vector.h"
 
 /* A block of whole cells is sampled at once, by 2³ Gauss points in each, if it is no coarser than this. */
 enum { BLOCK_CELLS = 4 };
@@ -24,6 +25,18 @@ void field_add_mass(const cell_system *system, const double *factors, const doub
     for (size_t at = 0; at < numbers->band_count; at++) {
         const size_t place = numbers->places[at];
         to[place] += factors[numbers->near[at].material] * system->rows.mass[at] * (from ? from[place] : 1);
+    }
+}
+
+void field_sum_by_material(const cell_system *system, const double *weights, const double *field, double *sums) {
+    const numbering *numbers = &system->model.numbers;
+    memset(sums, 0, system->model.medium_count * sizeof *sums);
+    for (run_cursor span = runs_of_domain(&numbers->regular); run_next(&span);) {
+        sums[system->model.cells.labels[span.offset] - 1] +=
+            vectors()->sum((size_t)(span.end - span.begin), field + span.offset);
+    }
+    for (size_t at = 0; at < numbers->band_count; at++) {
+        sums[numbers->near[at].material] += (weights ? weights[at] : 1) * field[numbers->places[at]];
     }
 }
 
@@ -85,8 +98,8 @@ static bae_status integrate_case(void *user, const polytope *part, logic_ref lab
     return label == LOGIC_LABEL(0) ? BAE_OK : integrate_polytope(&work->sums, part, label);
 }
 
-static bool is_wanted(const integrating *whole, int material) {
-    return whole->given->material == ALL_MATERIALS || whole->given->material == material;
+static bool is_wanted(const integrating *whole, int index) {
+    return !whole->given->is_wanted || whole->given->is_wanted[index];
 }
 
 static bae_status integrate_part(void *user, const polytope *part, uint32_t piece) {
@@ -333,9 +346,9 @@ bae_status source_add(const cell_system *system, const volume_data *data, task *
     if (status == BAE_OK && !piecewise_is_constant(&pieces, &value)) {
         status = integrate_terms(&system->model, data, &pieces, call, field);
     } else if (status == BAE_OK && value != 0) {
-        double factors[CELL_CUT];
-        for (int m = 0; m < CELL_CUT; m++) {
-            factors[m] = data->material == ALL_MATERIALS || data->material == m ? data->factor * value : 0;
+        double factors[CELL_CUT] = {0};
+        for (size_t m = 0; m < system->model.medium_count; m++) {
+            factors[m] = !data->is_wanted || data->is_wanted[m] ? data->factor * value : 0;
         }
         field_add_mass(system, factors, NULL, field);
     }

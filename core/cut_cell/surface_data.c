@@ -42,6 +42,16 @@ static void add_facet(const film_reader *reader, const facet *face, const double
     }
 }
 
+static void add_constant(const film_reader *reader, size_t index, double value, double *given, double load[CORNERS]) {
+    const facet *face = &reader->model->cells.facets[index];
+    const double factor = film_of_facet(reader, face).gain * value;
+    double weighted[CORNERS];
+    for (int c = 0; c < CORNERS; c++) {
+        weighted[c] = factor * reader->terms->traces[index][c];
+    }
+    add_facet(reader, face, weighted, given, load);
+}
+
 /* A facet lies a little off a curved surface, so where the data fail at some of its points, the others stand in. */
 static bae_status add_samples(void *user, const point_rule *rule, const double *values) {
     facet_work *work = user;
@@ -139,7 +149,11 @@ static bae_status integrate_varying(integrating *whole, task *call) {
 /* Sets `constant` to the part's g if that is one number on a uniform part, and otherwise to NaN, and integrates it. */
 static bae_status take_part(integrating *whole, double time, task *call, double *constant) {
     const boundary_part *part = problem_part(whole->problem, whole->part);
-    const part_field field = problem_part_field(whole->part, BAE_PART_G);
+    const part_field field = problem_part_field(whole->part, part_data_term(part));
+    if (part->condition == BAE_FLOATING) {
+        *constant = 0;
+        return BAE_OK;
+    }
     const part_data given = problem_part_data(whole->problem, whole->part, &field);
     whole->what = given.what;
     data_recipe recipe = {.formula = given.what.tape, .time = time, .field = given.what.field};
@@ -173,12 +187,7 @@ static bae_status integrate_parts(integrating *whole, double time, task *call, d
     for (size_t f = 0; f < cells->facet_count; f++) {
         const facet *face = &cells->facets[f];
         if (face->other == NO_PIECE && !isnan(constants[face->part])) {
-            const double factor = film_of_facet(&reader, face).gain * constants[face->part];
-            double weighted[CORNERS];
-            for (int c = 0; c < CORNERS; c++) {
-                weighted[c] = factor * system->terms.traces[f][c];
-            }
-            add_facet(&reader, face, weighted, &whole->given[f], whole->loads[face->piece]);
+            add_constant(&reader, f, constants[face->part], &whole->given[f], whole->loads[face->piece]);
         }
     }
     memset(band_load, 0, system->model.numbers.band_count * sizeof *band_load);
@@ -205,6 +214,23 @@ bae_status surface_load_integrate(const cell_system *system, const bae_problem *
     memory_free(loads);
     memory_free(constants);
     return status;
+}
+
+void surface_load_add_level(const cell_system *system, const bae_problem *problem, size_t part, double level,
+                            const surface_load *data) {
+    const cell_model *model = &system->model;
+    const film_reader reader = {.model = model, .problem = problem, .terms = &system->terms};
+    for (size_t f = 0; f < model->cells.facet_count; f++) {
+        const facet *face = &model->cells.facets[f];
+        if (face->other == NO_PIECE && face->part == part) {
+            double given = 0, load[CORNERS] = {0};
+            add_constant(&reader, f, level, &given, load);
+            data->given[f] += given;
+            for (int c = 0; c < CORNERS; c++) {
+                data->load[model->numbers.of_piece[face->piece][c]] += load[c];
+            }
+        }
+    }
 }
 
 bool surface_load_varies(const bae_problem *problem) {

@@ -12,6 +12,10 @@ typedef struct {
 bae_status surface_load_integrate(const cell_system *system, const bae_problem *problem, double time, task *call,
                                   const surface_load *data);
 
+/* Raises the value that a floating part is held at. */
+void surface_load_add_level(const cell_system *system, const bae_problem *problem, size_t part, double level,
+                            const surface_load *data);
+
 /* Whether the data change with time. */
 bool surface_load_varies(const bae_problem *problem);
 

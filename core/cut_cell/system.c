@@ -3,17 +3,11 @@
 
 #include "base/error.h"
 #include "cut_cell/doubts.h"
+#include "cut_cell/media.h"
 #include "problem/parts.h"
 
 size_t cell_system_cycle_length(const settings *choice) {
     return choice->precondition ? 30 : 200;
-}
-
-static bae_status list_media(const closure_setting *setting, cell_model *model) {
-    model->media = ALLOCATE(medium, 1);
-    TRY(model->media ? BAE_OK : BAE_OUT_OF_MEMORY);
-    model->media[model->medium_count++] = (medium){1, 1, setting->s};
-    return BAE_OK;
 }
 
 /* A logic takes any number but 0 as true, but a `where` such as "z - 1" is a mistake. Some points of the surface tell.
@@ -85,11 +79,12 @@ static bae_status refuse_crossing_solids(const closure_setting *setting, const l
 static bae_status build_model(const closure_setting *setting, task *call, cell_model *model) {
     const lattice window = placement_window(&setting->place, setting->place.h);
     model->solid = shape_retain(setting->domain);
-    TRY(list_media(setting, model));
+    TRY(media_list(setting, model));
     TRY(refuse_crossing_solids(setting, &window, call));
     TRY(scene_build(setting->problem, &window, call, &model->stage));
     TRY(cell_grid_build(&model->stage, call, 0.9, &model->cells));
     TRY(check_cells(model, setting->problem, call));
+    TRY(media_measure(setting->problem, model, call->error));
     TRY(numbering_build(&model->cells, call, &model->numbers));
     const census counts = {.size = {window.size[0], window.size[1], window.size[2]},
                            .inside = (double)model->numbers.regular.node_count,
@@ -99,10 +94,23 @@ static bae_status build_model(const closure_setting *setting, task *call, cell_m
     return setting->admit(setting, &counts, call);
 }
 
+static bae_status check_totals(const bae_problem *problem, const surface_terms *terms, bae_error *error) {
+    for (size_t part = 0; part < problem->part_count; part++) {
+        if (part_gives_total(&problem->parts[part]) && terms->part_areas[part] == 0) {
+            return error_set(error, BAE_INVALID_JOB, problem_part_field(part, BAE_PART_WHERE).text,
+                             "boundaries[%zu] matches no point of the surface, so no flow can pass through it. A point "
+                             "belongs to the first part whose where holds.",
+                             part);
+        }
+    }
+    return BAE_OK;
+}
+
 static bae_status build_from_elements(const closure_setting *setting, task *call, double until, element_set *elements,
                                       cell_system *system) {
     const cell_model *model = &system->model;
     TRY(elements_build(model, setting->problem, call, 0.5, elements, &system->terms));
+    TRY(check_totals(setting->problem, &system->terms, call->error));
     doubts_about_surface(model, setting->problem, &system->terms, call);
     TRY(bodies_find(model, setting->problem, &system->terms, elements, call, &system->bodies));
     TRY(rows_build(model, elements, call, 1, &system->rows));
@@ -146,6 +154,7 @@ void cell_system_destroy(closure *self) {
     rows_release(&system->rows);
     memory_free(system->terms.depths);
     memory_free(system->terms.traces);
+    memory_free(system->terms.part_areas);
     numbering_release(&model->numbers);
     cell_grid_release(&model->cells);
     scene_release(&model->stage);

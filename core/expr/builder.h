@@ -31,6 +31,8 @@ int build_binary(builder *build, tape_op op, int a, int b);
 int build_select(builder *build, int condition, int yes, int no);
 /* A step of another tape, whose operands have been renumbered. */
 int build_step(builder *build, tape_step step);
+/* Of a whole tape with one output. */
+bae_status build_copy(builder *build, const tape *code, int *output);
 
 bool builder_is_constant(const builder *build, int step, double *value);
 

@@ -1,4 +1,5 @@
 /* Symbolic derivatives: one forward pass over a tape for each variable, which appends to the same tape. */
+#include "base/error.h"
 #include "base/memory.h"
 #include "expr/builder.h"
 
@@ -262,20 +263,8 @@ static int differentiate(builder *build, int output, expr_variable variable) {
 
 /* Starts a builder with a copy of the tape, and gives the copy's output. */
 static bae_status start_from(builder *build, const tape *code, int *output) {
-    int *copy_of = builder_start(build) == BAE_OK ? ALLOCATE(int, (size_t)code->length) : NULL;
-    if (!copy_of) {
-        return BAE_OUT_OF_MEMORY;
-    }
-    for (int s = 0; s < code->length; s++) {
-        tape_step step = code->steps[s];
-        for (int i = 0; i < tape_arity(step.op); i++) {
-            step.operand[i] = copy_of[step.operand[i]];
-        }
-        copy_of[s] = build_step(build, step);
-    }
-    *output = copy_of[code->output[0]];
-    memory_free(copy_of);
-    return BAE_OK;
+    TRY(builder_start(build));
+    return build_copy(build, code, output);
 }
 
 bae_status expr_gradient(const expr *formula, const char *field, expr **gradient, bae_error *error) {

@@ -46,6 +46,9 @@ size_t expr_length(const expr *formula);
 /* Whether two tapes are the same, step for step. */
 bool expr_equal(const expr *a, const expr *b);
 
+/* The shape that two shapes make together. */
+bae_status expr_unite(const expr *a, const expr *b, const char *field, expr **both, bae_error *error);
+
 /* ---- Symbolic derivatives. A step, such as x > 0, has derivative 0; min, max and ?: take their branch's. ---- */
 
 /* A tape with three outputs: ∂/∂x, ∂/∂y, ∂/∂z. */

@@ -86,6 +86,15 @@ void bae_solution_destroy(bae_solution *solution) {
     for (size_t part = 0; part < solution->report.part_count; part++) {
         memory_free((char *)solution->parts[part].name);
     }
+    for (size_t at = 0; at < solution->report.material_count; at++) {
+        memory_free(solution->materials.names[at]);
+    }
+    memory_free(solution->materials.names);
+    memory_free(solution->materials.volumes);
+    memory_free(solution->materials.summaries);
+    memory_free(solution->materials.of_probe);
+    memory_free(solution->matrix_parts);
+    memory_free(solution->matrix);
     memory_free(solution->parts);
     memory_free(solution->probes);
     memory_free(solution->roughness);

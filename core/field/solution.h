@@ -55,6 +55,14 @@ struct bae_solution {
     struct {
         double *times, *integrals, *fluxes, *probes; /* one block */
     } series;
+    struct {
+        char **names;
+        double *volumes;
+        bae_summary *summaries; /* the last time's, then a row for each step */
+        size_t *of_probe;
+    } materials;
+    size_t *matrix_parts;
+    double *matrix;
     task_notes notes;
     bae_warning warnings[NOTES_CAPACITY];
 };

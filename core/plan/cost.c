@@ -55,12 +55,13 @@ static bae_status estimate_on(const shape *solid, const bae_problem *problem, si
     choice.n = problem->accuracy > 0 ? LIMIT_ACCURACY_RESOLUTION : choice.n;
     placement place;
     TRY(task_stage(call, "geometry", 0));
-    TRY(placement_find(solid, &choice, call, &place));
+    TRY(placement_find(problem, solid, &choice, call, &place));
     bae_status status = choice.method == BAE_METHOD_AUTO
                             ? estimate_either(problem, &place, &choice, limit, call, estimate)
                             : footprint_estimate(problem, &place, &choice, limit, call, estimate);
     estimate->seconds += sampling_seconds(problem, &place);
     estimate->seconds *= choice.steps > 0 ? choice.steps : 1;
+    estimate->seconds *= (double)((1 + problem->matrix_count) * (1 + choice.floating_parts));
     /* The search for N stops at the limit, so it may take all there is. */
     if (status == BAE_TOO_LARGE && problem->accuracy > 0) {
         *estimate = (bae_estimate){limit, 60.0 * (choice.steps > 0 ? choice.steps : 1)};

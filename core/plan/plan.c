@@ -62,7 +62,7 @@ static bae_status build(bae_plan *plan, const closure_setting *setting, bool ins
     const bae_method method = insists_on_cells ? BAE_METHOD_CUT_CELL : plan->asked.method;
     TRY(task_stage(call, "geometry", CLOSURE_GEOMETRY_END * until));
     TRY(part_layout_create(problem, &plan->layout));
-    TRY(plan->place.h > 0 ? BAE_OK : placement_find(setting->domain, &plan->asked, call, &plan->place));
+    TRY(plan->place.h > 0 ? BAE_OK : placement_find(problem, setting->domain, &plan->asked, call, &plan->place));
     plan->placement_warnings = call->notes.warning_count;
     if (method == BAE_METHOD_CUT_CELL || problem->is_for_comparison) {
         return create_closure(plan, *setting, method, call, until);
@@ -135,7 +135,7 @@ bool bae_problem_shares_plan(const bae_problem *a, const bae_problem *b) {
     const settings first = problem_settings(a), second = problem_settings(b);
     return a->accuracy == 0 && b->accuracy == 0 && a->saved_count == b->saved_count &&
            shape_equal(a->solid, b->solid) && settings_equal(&first, &second) &&
-           part_layout_matches(&(part_layout){a->parts, a->part_count}, b);
+           part_layout_matches(&(part_layout){a->parts, a->part_count, a->filling}, b);
 }
 
 void bae_plan_destroy(bae_plan *plan) {

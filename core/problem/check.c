@@ -4,6 +4,7 @@
 #include "problem/timeline.h"
 
 bae_status bae_problem_check(const bae_problem *problem, bae_error *error) {
+    TRY(problem->solid || problem->filling.material_count > 0 ? problem_check_filling(problem, error) : BAE_OK);
     if (!problem->solid) {
         return error_set(error, BAE_INVALID_JOB, "geometry",
                          "A job needs a geometry: a formula that is negative inside the shape, or an inequality "

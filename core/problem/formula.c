@@ -82,7 +82,7 @@ static bae_status read_parameters(char **lines, parameter_list *list) {
     return BAE_OK;
 }
 
-bae_status formula_restore(const char *source, expr_scope scope, formula *made, bae_error *error) {
+static bae_status restore_one(const char *source, expr_scope scope, formula *made, bae_error *error) {
     char *copy = memory_copy_text(source), *text = copy;
     parameter_list list = {0};
     bae_status status = copy ? read_parameters(&text, &list) : BAE_OUT_OF_MEMORY;
@@ -94,6 +94,47 @@ bae_status formula_restore(const char *source, expr_scope scope, formula *made, 
     parameter_list_release(&list);
     memory_free(copy);
     return status;
+}
+
+/* No UTF-8 text has this byte. */
+#define UNION_MARK "\xff"
+
+bae_status formula_unite(formula *all, const formula *more, const char *field, bae_error *error) {
+    const char *before = all->source ? all->source : "";
+    const size_t size = strlen(before) + strlen(more->source) + sizeof UNION_MARK;
+    formula both = {all->tape ? NULL : expr_retain(more->tape), ALLOCATE(char, size)};
+    bae_status status = all->tape ? expr_unite(all->tape, more->tape, field, &both.tape, error) : BAE_OK;
+    status = status == BAE_OK && !both.source ? BAE_OUT_OF_MEMORY : status;
+    if (status != BAE_OK) {
+        formula_release(&both);
+        return status;
+    }
+    snprintf(both.source, size, "%s" UNION_MARK "%s", before, more->source);
+    formula_release(all);
+    *all = both;
+    return BAE_OK;
+}
+
+bae_status formula_restore(const char *source, expr_scope scope, formula *made, bae_error *error) {
+    if (source[0] != UNION_MARK[0]) {
+        return restore_one(source, scope, made, error);
+    }
+    char *copy = memory_copy_text(source), *rest = NULL;
+    bae_status status = copy ? BAE_OK : BAE_OUT_OF_MEMORY;
+    formula_release(made);
+    for (char *own = copy ? strtok_r(copy, UNION_MARK, &rest) : NULL; own && status == BAE_OK;
+         own = strtok_r(NULL, UNION_MARK, &rest)) {
+        formula one = {0};
+        status = restore_one(own, scope, &one, error);
+        status = status == BAE_OK ? formula_unite(made, &one, scope.field, error) : status;
+        formula_release(&one);
+    }
+    memory_free(copy);
+    return status;
+}
+
+bool formula_equal(const formula *a, const formula *b) {
+    return a->tape == b->tape || (a->tape && b->tape && expr_equal(a->tape, b->tape));
 }
 
 bae_status formula_copy(const formula *from, formula *to) {

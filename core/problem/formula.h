@@ -22,6 +22,9 @@ typedef struct {
 bae_status formula_compile(const char *text, const expr_scope *scope, formula *made, bae_error *error);
 /* From a formula's `source`. The scope's own parameters are not used. */
 bae_status formula_restore(const char *source, expr_scope scope, formula *made, bae_error *error);
+/* Adds a shape to `all`, which may be empty. Its `source` is then each shape's, after the byte 0xFF. */
+bae_status formula_unite(formula *all, const formula *more, const char *field, bae_error *error);
+bool formula_equal(const formula *a, const formula *b);
 bae_status formula_copy(const formula *from, formula *to);
 void formula_release(formula *held);
 

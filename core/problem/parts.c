@@ -6,11 +6,13 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/memory.h"
+#include "problem/names.h"
 
-static const char *const TERM_NAMES[BAE_PART_TERM_COUNT] = {"where", "g", "alpha", "beta"};
+static const char *const TERM_NAMES[BAE_PART_TERM_COUNT] = {"where", "g", "alpha", "beta", "h", "ambient"};
 
 const char *bae_condition_name(bae_condition condition) {
-    static const char *const names[BAE_CONDITION_COUNT] = {"dirichlet", "neumann", "robin"};
+    static const char *const names[BAE_CONDITION_COUNT] = {"dirichlet", "neumann",    "robin",   "flux",
+                                                           "power",     "convection", "floating"};
     return (unsigned)condition < BAE_CONDITION_COUNT ? names[condition] : "unknown";
 }
 
@@ -45,20 +47,67 @@ bae_status bae_problem_set_part_term(bae_problem *problem, bae_part_term term, c
     }
     boundary_part *part = &problem->parts[problem->part_count - 1];
     part_field field = problem_part_field(problem->part_count - 1, term);
-    if (term >= BAE_PART_ALPHA && part->condition != BAE_ROBIN) {
+    if ((term == BAE_PART_ALPHA || term == BAE_PART_BETA) && part->condition != BAE_ROBIN) {
         return error_set(
             error, BAE_INVALID_JOB, field.text,
             "%s belongs to the condition αu + β ∂u/∂n = g, and this part's type is %s. Set its type to robin.",
             TERM_NAMES[term], bae_condition_name(part->condition));
     }
-    return problem_compile(problem, field.text,
-                           (term == BAE_PART_G ? problem_data_variables(problem) : EXPR_SPACE) | EXPR_NORMAL, text,
-                           &part->terms[term], error);
+    if (term >= BAE_PART_H && part->condition != BAE_CONVECTION) {
+        return error_set(error, BAE_INVALID_JOB, field.text,
+                         "%s belongs to the condition k ∂u/∂n = h (ambient − u), and this part's type is %s. Set its "
+                         "type to convection.",
+                         TERM_NAMES[term], bae_condition_name(part->condition));
+    }
+    if (term == BAE_PART_G && part->condition == BAE_CONVECTION) {
+        return error_set(error, BAE_INVALID_JOB, field.text, "Convection has h and ambient, and no g.");
+    }
+    const bool is_data = term == part_data_term(part);
+    const unsigned variables = (is_data ? problem_data_variables(problem) : EXPR_SPACE) | EXPR_NORMAL;
+    return problem_compile(problem, field.text, is_data && part_gives_total(part) ? variables & EXPR_TIME : variables,
+                           text, &part->terms[term], error);
+}
+
+bae_status bae_problem_set_part_material(bae_problem *problem, const char *name, bae_error *error) {
+    if (problem->part_count == 0) {
+        return error_set(error, BAE_INVALID_JOB, "boundaries", "There is no such part. Add a part first.");
+    }
+    char field[48];
+    size_t index = 0;
+    snprintf(field, sizeof field, "boundaries/%zu/material", problem->part_count - 1);
+    TRY(problem_find_material(problem, name, field, &index, error));
+    problem->parts[problem->part_count - 1].material = index + 1;
+    return BAE_OK;
+}
+
+static const char *part_name(const bae_problem *problem, size_t part) {
+    return problem->parts[part].name;
+}
+
+bae_status bae_problem_add_matrix_part(bae_problem *problem, const char *name, bae_error *error) {
+    char field[48];
+    size_t part = 0;
+    snprintf(field, sizeof field, "matrix/%zu", problem->matrix_count);
+    TRY(name_list_find((name_list){problem, problem->part_count, part_name, "part"}, name, field, &part, error));
+    if (problem->parts[part].condition != BAE_DIRICHLET) {
+        return error_set(error, BAE_INVALID_JOB, field, "A matrix is of Dirichlet parts, and this one's type is %s.",
+                         bae_condition_name(problem->parts[part].condition));
+    }
+    for (size_t at = 0; at < problem->matrix_count; at++) {
+        if (problem->matrix_parts[at] == part) {
+            return error_set(error, BAE_INVALID_JOB, field, "matrix[%zu] names this part already.", at);
+        }
+    }
+    if (!memory_reserve(&problem->matrix_parts, &problem->matrix_capacity, problem->matrix_count + 1, sizeof part)) {
+        return error_finish(error, BAE_OUT_OF_MEMORY);
+    }
+    problem->matrix_parts[problem->matrix_count++] = part;
+    return BAE_OK;
 }
 
 size_t problem_part_count(const bae_problem *problem) {
     for (size_t part = 0; part < problem->part_count; part++) {
-        if (!problem->parts[part].terms[BAE_PART_WHERE].tape) {
+        if (!problem->parts[part].terms[BAE_PART_WHERE].tape && problem->parts[part].material == 0) {
             return problem->part_count;
         }
     }
@@ -92,6 +141,15 @@ bae_status problem_refuse_robin(size_t part, double alpha, double beta, const do
                      beta, point[0], point[1], point[2], problem_judge_robin(alpha, beta));
 }
 
+bae_status problem_refuse_film(size_t part, double h, const double *point, bae_error *error) {
+    char place[96] = "";
+    if (point) {
+        snprintf(place, sizeof place, " at (%.6g, %.6g, %.6g)", point[0], point[1], point[2]);
+    }
+    return error_set(error, BAE_INVALID_JOB, problem_part_field(part, BAE_PART_H).text,
+                     "h is %g%s, but must be a finite number that is 0 or positive.", h, place);
+}
+
 bae_status problem_refuse_where(size_t part, double value, const double point[3], bae_error *error) {
     part_field field = problem_part_field(part, BAE_PART_WHERE);
     if (!isfinite(value)) {
@@ -118,8 +176,9 @@ void problem_warn_of_empty_parts(const bae_problem *problem, const size_t *first
 part_data problem_part_data(const bae_problem *problem, size_t part, const part_field *own) {
     const boundary_part *given = problem_part(problem, part);
     const bool gives_value = given->condition == BAE_DIRICHLET;
-    if (given->terms[BAE_PART_G].tape) {
-        return (part_data){.what = {given->terms[BAE_PART_G].tape, own->text, "g"}};
+    const bae_part_term term = part_data_term(given);
+    if (given->terms[term].tape || given->condition >= BAE_FLUX) {
+        return (part_data){.what = {given->terms[term].tape, own->text, TERM_NAMES[term]}};
     }
     if ((gives_value && problem->dirichlet.tape) || !problem->exact.tape) {
         return (part_data){.what = {gives_value ? problem->dirichlet.tape : NULL, "g", "g"}};
@@ -128,10 +187,24 @@ part_data problem_part_data(const bae_problem *problem, size_t part, const part_
         {problem->exact.tape, "exact", gives_value ? "exact" : "g, as derived from exact,"}, true, !gives_value};
 }
 
+static bae_status check_convection(const formula *terms, size_t part, bae_error *error) {
+    for (bae_part_term term = BAE_PART_H; term <= BAE_PART_AMBIENT; term++) {
+        if (!terms[term].tape) {
+            return error_set(error, BAE_INVALID_JOB, problem_part_field(part, term).text,
+                             "The condition k ∂u/∂n = h (ambient − u) needs %s.", TERM_NAMES[term]);
+        }
+    }
+    double h = 0;
+    return expr_is_constant(terms[BAE_PART_H].tape, &h) && !(h >= 0 && isfinite(h))
+               ? problem_refuse_film(part, h, NULL, error)
+               : BAE_OK;
+}
+
 bae_status problem_check_parts(const bae_problem *problem, bae_error *error) {
     for (size_t part = 0; part < problem->part_count; part++) {
         const formula *terms = problem->parts[part].terms;
         part_field field = problem_part_field(part, BAE_PART_ALPHA);
+        TRY(problem->parts[part].condition == BAE_CONVECTION ? check_convection(terms, part, error) : BAE_OK);
         if (problem->parts[part].condition != BAE_ROBIN) {
             continue;
         }
@@ -150,26 +223,26 @@ bae_status problem_check_parts(const bae_problem *problem, bae_error *error) {
     return BAE_OK;
 }
 
-/* What a plan depends on: a part's condition, and all its terms but g. */
 bae_status part_layout_create(const bae_problem *problem, part_layout *layout) {
     *layout = (part_layout){.parts = ZEROED(boundary_part, problem->part_count)};
     for (size_t part = 0; layout->parts && part < problem->part_count; part++) {
-        layout->parts[layout->count++].condition = problem->parts[part].condition;
-        for (int term = 0; term < BAE_PART_TERM_COUNT; term++) {
+        const boundary_part *given = &problem->parts[part];
+        layout->parts[layout->count++] = (boundary_part){.condition = given->condition, .material = given->material};
+        for (bae_part_term term = 0; term < BAE_PART_TERM_COUNT; term++) {
             layout->parts[part].terms[term].tape =
-                term == BAE_PART_G ? NULL : expr_retain(problem->parts[part].terms[term].tape);
+                term == part_data_term(given) ? NULL : expr_retain(given->terms[term].tape);
         }
     }
-    return layout->parts ? BAE_OK : BAE_OUT_OF_MEMORY;
+    return layout->parts ? filling_copy_layout(&problem->filling, &layout->filling) : BAE_OUT_OF_MEMORY;
 }
 
 bool part_layout_matches(const part_layout *layout, const bae_problem *problem) {
-    bool same = layout->count == problem->part_count;
+    bool same = layout->count == problem->part_count && filling_layouts_match(&layout->filling, &problem->filling);
     for (size_t part = 0; same && part < layout->count; part++) {
-        same = layout->parts[part].condition == problem->parts[part].condition;
-        for (int term = 0; term < BAE_PART_TERM_COUNT; term++) {
-            const expr *a = layout->parts[part].terms[term].tape, *b = problem->parts[part].terms[term].tape;
-            same = same && (term == BAE_PART_G || a == b || (a && b && expr_equal(a, b)));
+        const boundary_part *a = &layout->parts[part], *b = &problem->parts[part];
+        same = a->condition == b->condition && a->material == b->material;
+        for (bae_part_term term = 0; term < BAE_PART_TERM_COUNT; term++) {
+            same = same && (term == part_data_term(a) || formula_equal(&a->terms[term], &b->terms[term]));
         }
     }
     return same;
@@ -177,5 +250,6 @@ bool part_layout_matches(const part_layout *layout, const bae_problem *problem) 
 
 void part_layout_release(part_layout *layout) {
     problem_release_parts(&(bae_problem){.parts = layout->parts, .part_count = layout->count});
+    filling_release(&layout->filling);
     *layout = (part_layout){0};
 }

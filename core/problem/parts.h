@@ -8,6 +8,16 @@
 size_t problem_part_count(const bae_problem *problem);
 const boundary_part *problem_part(const bae_problem *problem, size_t part);
 
+/* The term that holds a part's data. A plan depends on all the others. */
+static inline bae_part_term part_data_term(const boundary_part *part) {
+    return part->condition == BAE_CONVECTION ? BAE_PART_AMBIENT : BAE_PART_G;
+}
+
+/* Whether its g is a total, and so no function of the place. */
+static inline bool part_gives_total(const boundary_part *part) {
+    return part->condition == BAE_POWER || part->condition == BAE_FLOATING;
+}
+
 typedef struct {
     char text[48];
 } part_field;
@@ -17,6 +27,8 @@ part_field problem_part_field(size_t part, bae_part_term term);
 const char *problem_judge_robin(double alpha, double beta);
 /* For a condition that is not finite or not well posed at a point, and for a `where` that is no condition there. */
 bae_status problem_refuse_robin(size_t part, double alpha, double beta, const double point[3], bae_error *error);
+/* `point` may be NULL. */
+bae_status problem_refuse_film(size_t part, double h, const double *point, bae_error *error);
 bae_status problem_refuse_where(size_t part, double value, const double point[3], bae_error *error);
 /* Part p is empty if first[p + 1] is first[p]. */
 void problem_warn_of_empty_parts(const bae_problem *problem, const size_t *first, task *call);
@@ -28,15 +40,16 @@ typedef struct {
     bool is_derived; /* the data are the left side of the part's condition, for u = the tape */
 } part_data;
 
-/* It borrows `own`, the part's field g. */
+/* It borrows `own`, the field of the part's data. */
 part_data problem_part_data(const bae_problem *problem, size_t part, const part_field *own);
 
 bae_status problem_check_parts(const bae_problem *problem, bae_error *error);
 
-/* What a plan keeps of the parts, to know the problems that it serves. */
+/* What a plan keeps of the parts and materials, to know the problems that it serves. */
 typedef struct {
     boundary_part *parts;
     size_t count;
+    domain_filling filling;
 } part_layout;
 
 bae_status part_layout_create(const bae_problem *problem, part_layout *layout);

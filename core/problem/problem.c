@@ -40,6 +40,10 @@ void bae_problem_destroy(bae_problem *problem) {
         problem_release_parts(problem);
         memory_free(problem->probes);
         shape_release(problem->solid);
+        filling_release(&problem->filling);
+        formula_release(&problem->wheres);
+        shape_release(problem->inclusions);
+        memory_free(problem->matrix_parts);
         memory_free(problem);
     }
 }
@@ -80,6 +84,7 @@ bae_status bae_problem_set_geometry(bae_problem *problem, const char *geometry, 
     shape_release(problem->solid);
     problem->geometry = phi;
     problem->solid = solid;
+    problem->has_geometry = true;
     return BAE_OK;
 }
 
@@ -88,6 +93,7 @@ bae_status bae_problem_set_mesh(bae_problem *problem, const bae_mesh *mesh, bae_
     formula_release(&problem->geometry);
     shape_release(problem->solid);
     problem->solid = shape_retain(&mesh->base);
+    problem->has_geometry = true;
     return BAE_OK;
 }
 
@@ -104,9 +110,8 @@ bae_status bae_problem_set_exact(bae_problem *problem, const char *exact, bae_er
 }
 
 bae_status bae_problem_set_exterior(bae_problem *problem, bool exterior, bae_error *error) {
-    (void)error;
     problem->choice.exterior = exterior;
-    return BAE_OK;
+    return error_finish(error, problem_imply_geometry(problem));
 }
 
 bae_status bae_problem_set_far_field(bae_problem *problem, const char *far_field, bae_error *error) {
@@ -219,18 +224,16 @@ bae_status bae_problem_set_precondition(bae_problem *problem, bool precondition,
     return BAE_OK;
 }
 
-static bool has_derivative_condition(const bae_problem *problem) {
-    for (size_t part = 0; part < problem->part_count; part++) {
-        if (problem->parts[part].condition != BAE_DIRICHLET) {
-            return true;
-        }
-    }
-    return false;
-}
-
 settings problem_settings(const bae_problem *problem) {
     settings choice = problem->choice;
-    choice.gives_derivatives = has_derivative_condition(problem);
+    const domain_filling *filling = &problem->filling;
+    choice.has_materials = filling->k.tape || filling->capacity.tape || filling->material_count > 0;
+    for (size_t part = 0; part < problem->part_count; part++) {
+        choice.gives_derivatives |= problem->parts[part].condition != BAE_DIRICHLET;
+        choice.has_materials |= problem->parts[part].condition >= BAE_FLUX;
+        choice.floating_parts += problem->parts[part].condition == BAE_FLOATING;
+    }
+    choice.material_count = problem_material_count(problem);
     choice.saved_times = problem->saved_count;
     settings_fill_defaults(&choice);
     return choice;
@@ -239,6 +242,11 @@ settings problem_settings(const bae_problem *problem) {
 bae_status problem_domain(const bae_problem *problem, shape **solid) {
     *solid = problem->choice.exterior ? NULL : shape_retain(problem->solid);
     return *solid ? BAE_OK : shape_complement(problem->solid, solid);
+}
+
+double problem_outer_shift(const bae_problem *problem) {
+    const material_properties outer = problem_material_properties(problem, problem_material_count(problem) - 1);
+    return outer.sigma / outer.k;
 }
 
 size_t problem_max_iterations(const bae_problem *problem) {

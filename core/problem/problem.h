@@ -2,12 +2,13 @@
 #define BAE_PROBLEM_PROBLEM_H
 
 #include "geometry/shape.h"
-#include "problem/formula.h"
+#include "problem/filling.h"
 #include "problem/settings.h"
 
 typedef struct {
     char *name;
     bae_condition condition;
+    size_t material; /* one more than that of the material that it is limited to, or 0 */
     formula terms[BAE_PART_TERM_COUNT];
 } boundary_part;
 
@@ -25,6 +26,12 @@ struct bae_problem {
     bae_probe *probes;
     size_t probe_count, probe_capacity;
     shape *solid;
+    bool has_geometry; /* of its own; otherwise `geometry` and `solid` follow from the materials */
+    domain_filling filling;
+    formula wheres;    /* the union of the materials' shapes */
+    shape *inclusions; /* the same, or NULL */
+    size_t *matrix_parts;
+    size_t matrix_count, matrix_capacity;
     settings choice;
     double tolerance;
     size_t max_iterations; /* 0: the default */
@@ -34,6 +41,8 @@ struct bae_problem {
 settings problem_settings(const bae_problem *problem);
 /* The shape, or for an exterior problem its complement. Release it. */
 bae_status problem_domain(const bae_problem *problem, shape **solid);
+/* σ/k of the last material, which in an exterior problem reaches to infinity. */
+double problem_outer_shift(const bae_problem *problem);
 size_t problem_max_iterations(const bae_problem *problem);
 
 bae_status problem_compile(const bae_problem *problem, const char *field, unsigned variables, const char *text,

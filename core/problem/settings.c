@@ -30,6 +30,9 @@ const char *bae_summation_name(bae_summation kind) {
 }
 
 void settings_fill_defaults(settings *choice) {
+    if (choice->method == BAE_METHOD_AUTO && choice->has_materials) {
+        choice->method = BAE_METHOD_CUT_CELL;
+    }
     if (choice->method == BAE_METHOD_AUTO && choice->order > 2) {
         choice->method = BAE_METHOD_CUT_EDGE;
     }
@@ -50,6 +53,11 @@ settings settings_with_method(settings choice, bae_method method) {
 }
 
 bae_status settings_check(const settings *choice, bae_error *error) {
+    if (choice->has_materials && (choice->method != BAE_METHOD_CUT_CELL || choice->order != 2)) {
+        return error_set(error, BAE_INVALID_JOB, choice->method == BAE_METHOD_CUT_CELL ? "order" : "method",
+                         "k, capacity, materials and the conditions flux, power, convection and floating need the "
+                         "method cut-cell, which has order 2. Leave method and order out.");
+    }
     if (choice->method == BAE_METHOD_CUT_CELL && choice->order != 2) {
         return error_set(error, BAE_INVALID_JOB, "order",
                          "cut-cell has order 2 only. Leave order out, or use the method cut-edge.");
@@ -86,7 +94,8 @@ bae_status settings_check(const settings *choice, bae_error *error) {
 bool settings_equal(const settings *a, const settings *b) {
     bool same = a->sigma == b->sigma && a->n == b->n && a->order == b->order && a->has_box == b->has_box &&
                 a->method == b->method && a->summation == b->summation && a->precondition == b->precondition &&
-                a->exterior == b->exterior && a->end == b->end && a->steps == b->steps;
+                a->exterior == b->exterior && a->end == b->end && a->steps == b->steps &&
+                a->material_count == b->material_count;
     for (int axis = 0; axis < 3; axis++) {
         same = same && a->box[axis].low == b->box[axis].low && a->box[axis].high == b->box[axis].high;
     }

@@ -16,17 +16,23 @@ typedef struct {
     bae_summation summation;
     bool precondition, exterior;
     double end;
-    int steps;              /* 0 for a steady problem */
-    size_t saved_times;     /* before the last; a plan does not depend on them, but memory does */
-    bool gives_derivatives; /* whether a part is Neumann's or Robin's */
+    int steps;                             /* 0 for a steady problem */
+    size_t saved_times;                    /* before the last; a plan does not depend on them, but memory does */
+    bool gives_derivatives;                /* whether a part is not Dirichlet's */
+    bool has_materials;                    /* or k, a capacity, or a condition that involves k */
+    size_t material_count, floating_parts; /* the first with any remainder */
 } settings;
 
 /* Each solve of a time step is a backward Euler step of this part of it. */
 #define TIME_GAMMA 0.29289321881345248
 
-/* σ, and what a time step adds to it. */
+/* What a time step adds to σ, for a capacity of 1. */
+static inline double settings_step_rate(const settings *choice) {
+    return choice->steps > 0 ? choice->steps / (TIME_GAMMA * choice->end) : 0;
+}
+
 static inline double settings_shift(const settings *choice) {
-    return choice->sigma + (choice->steps > 0 ? choice->steps / (TIME_GAMMA * choice->end) : 0);
+    return choice->sigma + settings_step_rate(choice);
 }
 
 void settings_fill_defaults(settings *choice);

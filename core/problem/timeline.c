@@ -82,7 +82,13 @@ bae_status problem_check_timeline(const bae_problem *problem, bae_error *error) 
     if (choice->steps == 0 && problem->initial.tape) {
         return error_set(error, BAE_INVALID_JOB, "time", "An initial value needs an end time and a number of steps.");
     }
-    if ((double)choice->steps * (double)(problem->probe_count + problem->part_count) > LIMIT_SERIES_VALUES) {
+    if (choice->steps > 0 && problem->matrix_count > 0) {
+        return error_set(error, BAE_INVALID_JOB, "matrix", "A matrix belongs to a steady problem. Leave time out.");
+    }
+    const size_t summaries =
+        problem_settings(problem).has_materials ? problem->part_count + problem_material_count(problem) : 0;
+    if ((double)choice->steps * (double)(problem->probe_count + problem->part_count + 4 * summaries) >
+        LIMIT_SERIES_VALUES) {
         return error_set(error, BAE_TOO_LARGE, "time/steps",
                          "The steps times the probes and boundaries pass the limit of %d values.", LIMIT_SERIES_VALUES);
     }

@@ -73,17 +73,44 @@ static bae_status check_step(const placement *place, double sigma, const char *f
     return BAE_OK;
 }
 
-bae_status placement_find(const shape *solid, const settings *choice, task *call, placement *place) {
+/* Of the shape, and in an exterior problem of the materials too. */
+static bae_status find_bounds(const bae_problem *problem, const shape *solid, const settings *choice, task *call,
+                              placement *place) {
+    const shape *const shapes[2] = {choice->exterior && !problem->has_geometry ? NULL : solid,
+                                    choice->exterior ? problem->inclusions : NULL};
+    for (int at = 0; at < 2; at++) {
+        interval own[3];
+        if (!shapes[at]) {
+            continue;
+        }
+        const bae_status status = choice->has_box ? shape_bounds_within(shapes[at], place->box, place->h, call, own)
+                                                  : shape_bounds(shapes[at], call, own);
+        if (status == BAE_DOMAIN_LEAVES_BOX && at == 1) {
+            return error_set(call->error, status, "materials",
+                             "In an exterior domain each material's where must be bounded, and lie in the box if one "
+                             "is given. Only the last material, without a where, reaches to infinity.");
+        }
+        TRY(status);
+        for (int axis = 0; axis < 3; axis++) {
+            const interval other = at == 1 && shapes[0] ? place->bounds[axis] : own[axis];
+            place->bounds[axis] = (interval){fmin(own[axis].low, other.low), fmax(own[axis].high, other.high)};
+        }
+    }
+    return BAE_OK;
+}
+
+bae_status placement_find(const bae_problem *problem, const shape *solid, const settings *choice, task *call,
+                          placement *place) {
     if (choice->has_box) {
         *place = (placement){.box = {choice->box[0], choice->box[1], choice->box[2]}};
     } else {
-        TRY(shape_bounds(solid, call, place->bounds));
+        TRY(find_bounds(problem, solid, choice, call, place));
         surround(place->bounds, choice->exterior ? 0.2 : 0.01, choice->n, place->box);
     }
     place->exterior = choice->exterior;
     place->h = longest_side(place->box) / (choice->n + 1);
     TRY(check_step(place, settings_shift(choice), choice->has_box ? "box" : "geometry", call));
-    return choice->has_box ? shape_bounds_within(solid, place->box, place->h, call, place->bounds) : BAE_OK;
+    return choice->has_box ? find_bounds(problem, solid, choice, call, place) : BAE_OK;
 }
 
 /* Probes in the box need three more layers, and the differences and fits on a body six. */

@@ -3,7 +3,7 @@
 #define BAE_PROBLEM_WINDOW_H
 
 #include "geometry/shape.h"
-#include "problem/settings.h"
+#include "problem/problem.h"
 
 typedef struct {
     interval box[3];    /* the user's, or one found for the shape */
@@ -12,7 +12,8 @@ typedef struct {
     bool exterior;
 } placement;
 
-bae_status placement_find(const shape *solid, const settings *choice, task *call, placement *place);
+bae_status placement_find(const bae_problem *problem, const shape *solid, const settings *choice, task *call,
+                          placement *place);
 
 /* The bounds and a layer to spare, or for an exterior problem the box and an even margin, on the box's lattice with
  * step h. */

@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "field/probe.h"
+#include "report/materials.h"
 
 static bae_status list_parts_and_probes(const closure_run *job, bae_solution *solution) {
     const bae_problem *problem = job->problem;
@@ -43,11 +44,12 @@ bae_status report_begin(const bae_plan *plan, const closure_run *job, bae_soluti
                                     .summation = plan->choice.summation,
                                     .table_was_warm = job->closure->table_was_warm};
     solution->exterior = plan->choice.exterior;
-    solution->sigma = plan->choice.sigma;
+    solution->sigma = problem_outer_shift(job->problem);
     TRY(formula_copy(&job->problem->geometry, &solution->geometry));
     TRY(formula_copy(&job->problem->far_field, &solution->far_field));
     TRY(formula_copy(&job->problem->exact, &solution->exact));
-    return list_parts_and_probes(job, solution);
+    TRY(list_parts_and_probes(job, solution));
+    return report_materials_begin(job->problem, solution);
 }
 
 bae_status report_finish(closure_run *job, bae_solution *solution) {
@@ -64,5 +66,5 @@ bae_status report_finish(closure_run *job, bae_solution *solution) {
     TRY(solution_measure(solution, job->call));
     TRY(probe_solution(solution, job->call, report->probe_count, solution->probes));
     warn_of_free_constant(job, solution);
-    return BAE_OK;
+    return report_materials_finish(job->problem, solution);
 }

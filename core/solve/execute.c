@@ -1,6 +1,7 @@
 #include "solve/execute.h"
 
 #include "base/error.h"
+#include "report/materials.h"
 #include "report/report.h"
 #include "solve/context.h"
 #include "solve/march.h"
@@ -16,6 +17,7 @@ static bae_status solve(const bae_plan *plan, closure_run *job, double until, ba
         TRY(task_stage(job->call, "results", until));
     } else {
         TRY(plan->closure->kind->solve_steady(job, until));
+        report_materials_summarise(job, *solution);
     }
     return report_finish(job, *solution);
 }

@@ -16,6 +16,7 @@
 #include "base/memory.h"
 #include "field/probe.h"
 #include "linalg/vector.h"
+#include "report/materials.h"
 
 typedef struct {
     const bae_plan *plan;
@@ -38,6 +39,7 @@ static bae_status add_measures(marcher *work, size_t row, double weight) {
     const size_t parts = work->job->closure->part_count;
     double integral = 0;
     TRY(work->kind->measure(work->job, &integral, work->parts));
+    report_materials_add_solve(work->job, row, weight, work->solution);
     work->solution->series.integrals[row] += weight * integral * pow(work->plan->place.h, 3);
     for (size_t part = 0; part < parts; part++) {
         work->solution->series.fluxes[row * parts + part] += weight * work->parts[part].flux;
@@ -58,7 +60,9 @@ static bae_status step_damped(marcher *work, size_t row, double start) {
     TRY(add_measures(work, row, fourth));
     vectors()->scale(work->count, fourth, u, u);
     vectors()->add_scaled(work->count, 1 - fourth, work->base, u);
-    return work->kind->sample_conditions(work->job, work->solution->series.times[row]);
+    TRY(work->kind->sample_conditions(work->job, work->solution->series.times[row]));
+    report_materials_update_extremes(work->job, row, work->solution);
+    return BAE_OK;
 }
 
 /* The step differs from the first stage's straight line by 0.41 of itself on the mode whose sign just turns. */

@@ -27,9 +27,11 @@ static bae_status trace_shape(const bae_problem *problem, int most_n, task *call
     choice.exterior = false;
     placement place;
     TRY(task_stage(call, "geometry", 1));
-    TRY(placement_find(problem->solid, &choice, call, &place));
+    const bae_problem bare = {.geometry = problem->has_geometry ? problem->geometry : problem->wheres,
+                              .solid = problem->has_geometry ? problem->solid : problem->inclusions,
+                              .choice = choice};
+    TRY(placement_find(&bare, bare.solid, &choice, call, &place));
     lattice window = placement_window(&place, place.h);
-    const bae_problem bare = {.geometry = problem->geometry, .solid = problem->solid, .choice = choice};
     grid_survey survey;
     bae_status status = grid_survey_begin(&bare, &place, call, &survey);
     if (status == BAE_OK && sampling_misses_shape(&survey, &bare, false, call)) {
@@ -37,7 +39,7 @@ static bae_status trace_shape(const bae_problem *problem, int most_n, task *call
         atom_pool_widen(&survey.stage.pool, 2);
         status = cut_shape(&survey.stage, call, made);
     } else if (status == BAE_OK) {
-        status = crossings_trace_surface(problem->solid, &window, call, made);
+        status = crossings_trace_surface(bare.solid, &window, call, made);
     }
     grid_survey_release(&survey);
     return status;

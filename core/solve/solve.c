@@ -3,10 +3,12 @@
 
 #include "base/error.h"
 #include "base/limits.h"
+#include "base/memory.h"
 #include "estimate/assess.h"
 #include "plan/cost.h"
 #include "solve/context.h"
 #include "solve/execute.h"
+#include "solve/matrix.h"
 
 /* Takes the notes and the time, or destroys the solution if the call has failed. */
 static bae_status conclude(bae_status status, task *call, double began, bae_solution **solution) {
@@ -65,6 +67,26 @@ static double end_of_main_solve(const bae_problem *problem) {
     return problem_wants_estimate(problem) ? 0.8 : 1;
 }
 
+/* As execute_chosen. The matrix comes first, so that no two solutions are held at once. */
+static bae_status execute_all(bae_context *context, bae_plan **own, const bae_plan *plan, const bae_problem *problem,
+                              task *call, bae_solution **solution) {
+    const size_t size = problem->matrix_count;
+    const double until = end_of_main_solve(problem), share = (double)size / (double)(size + 1);
+    double *matrix = NULL;
+    bae_status status =
+        matrix_solve(context, plan, problem, call, until * share + call->stage_high * (1 - share), &matrix);
+    status = status == BAE_OK ? execute_chosen(context, own, plan, problem, call, until, solution) : status;
+    if (status != BAE_OK || size == 0) {
+        memory_free(matrix);
+        return status;
+    }
+    bae_report *report = &(*solution)->report;
+    report->matrix = (*solution)->matrix = matrix;
+    report->matrix_parts = (*solution)->matrix_parts = memory_copy(problem->matrix_parts, size, sizeof(size_t));
+    report->matrix_size = size;
+    return report->matrix_parts ? BAE_OK : BAE_OUT_OF_MEMORY;
+}
+
 bae_status bae_problem_estimate(bae_context *context, const bae_problem *problem, const bae_monitor *monitor,
                                 bae_estimate *estimate, bae_error *error) {
     *estimate = (bae_estimate){0};
@@ -103,7 +125,7 @@ bae_status bae_plan_execute(const bae_plan *plan, const bae_problem *problem, co
     call.notes = plan->notes;
     call.notes.timing_count = 0;
     bae_plan *own = NULL;
-    bae_status status = execute_chosen(plan->context, &own, plan, problem, &call, end_of_main_solve(problem), solution);
+    bae_status status = execute_all(plan->context, &own, plan, problem, &call, solution);
     bae_plan_destroy(own);
     if (status == BAE_OK && problem_wants_estimate(problem)) {
         status = estimate_error(plan->context, problem, &plan->place, &call, *solution);
@@ -117,7 +139,7 @@ static bae_status solve_at_n(bae_context *context, const bae_problem *problem, t
     const plan_request request = request_of(context, NULL);
     TRY(plan_create(&request, problem, call, problem->choice.steps > 0 ? 0.02 : 0.2, &plan));
     const placement place = plan->place;
-    bae_status status = execute_chosen(context, &plan, plan, problem, call, end_of_main_solve(problem), solution);
+    bae_status status = execute_all(context, &plan, plan, problem, call, solution);
     bae_plan_destroy(plan);
     if (status == BAE_OK && problem_wants_estimate(problem)) {
         status = estimate_error(context, problem, &place, call, *solution);

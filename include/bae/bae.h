@@ -1,5 +1,5 @@
 /*
- * libbae solves -Δu + σu = f on a 3D shape, with no mesh.
+ * libbae solves -∇·(k∇u) + σu = f on a 3D shape, with no mesh.
  *
  *     problem ──bae_plan_create──▶ plan ──bae_plan_execute──▶ solution ──▶ report, slices, file
  *
@@ -158,17 +158,65 @@ bae_status bae_problem_set_exact(bae_problem *problem, const char *exact, bae_er
  * Parts of the surface with conditions of their own. A point belongs to the first part whose `where` holds, and what
  * is left takes the Dirichlet data above. n points out of the domain. All boundary data may use nx, ny and nz.
  */
-typedef enum { BAE_DIRICHLET, BAE_NEUMANN, BAE_ROBIN, BAE_CONDITION_COUNT } bae_condition;
-/* The defaults: everywhere; from `exact`, else 0; none; 1. Only αu + β ∂u/∂n = g, Robin's, takes the last two. */
-typedef enum { BAE_PART_WHERE, BAE_PART_G, BAE_PART_ALPHA, BAE_PART_BETA, BAE_PART_TERM_COUNT } bae_part_term;
+typedef enum {
+    BAE_DIRICHLET,  /* u = g */
+    BAE_NEUMANN,    /* ∂u/∂n = g */
+    BAE_ROBIN,      /* αu + β ∂u/∂n = g */
+    BAE_FLUX,       /* k ∂u/∂n = g */
+    BAE_POWER,      /* ∫ k ∂u/∂n = g, spread evenly */
+    BAE_CONVECTION, /* k ∂u/∂n = h (ambient − u) */
+    BAE_FLOATING,   /* u is one unknown number, and ∫ k ∂u/∂n = g */
+    BAE_CONDITION_COUNT
+} bae_condition;
+/* `where` is everywhere unless set, β is 1, and g is 0 or, for the first three conditions, what `exact` gives. */
+typedef enum {
+    BAE_PART_WHERE,
+    BAE_PART_G,
+    BAE_PART_ALPHA,
+    BAE_PART_BETA,
+    BAE_PART_H,
+    BAE_PART_AMBIENT,
+    BAE_PART_TERM_COUNT
+} bae_part_term;
 
-/* "dirichlet", "neumann", "robin" */
+/* "dirichlet", "neumann" and so on. */
 const char *bae_condition_name(bae_condition condition);
 
 /* Appends a part. `name` may be NULL. Errors name its fields as "boundaries/0/g" and so on. */
 bae_status bae_problem_add_part(bae_problem *problem, const char *name, bae_condition condition, bae_error *error);
 /* Of the part that was added last. */
 bae_status bae_problem_set_part_term(bae_problem *problem, bae_part_term term, const char *text, bae_error *error);
+
+/* Limits the part that was added last to the surface of a material, which must have been added. */
+bae_status bae_problem_set_part_material(bae_problem *problem, const char *name, bae_error *error);
+/* Gives the report's matrix a row and a column for a Dirichlet part that has been added. Steady problems only. */
+bae_status bae_problem_add_matrix_part(bae_problem *problem, const char *name, bae_error *error);
+
+/*
+ * Materials: c ∂u/∂t = ∇·(k∇u) − σu + f. A point belongs to the first whose `where`, a shape, holds. Without a
+ * geometry, an interior domain is their union and an exterior one all of space. k, c, σ and resistances are expressions
+ * of the parameters alone. These, and the conditions from BAE_FLUX on, take the method cut-cell.
+ */
+typedef enum {
+    BAE_MATERIAL_WHERE, /* [all that is left] */
+    BAE_MATERIAL_K,     /* this and the next three: [the problem's] */
+    BAE_MATERIAL_CAPACITY,
+    BAE_MATERIAL_SIGMA,
+    BAE_MATERIAL_F,
+    BAE_MATERIAL_POWER, /* in place of f: its total, spread evenly */
+    BAE_MATERIAL_TERM_COUNT
+} bae_material_term;
+
+bae_status bae_problem_set_conductivity(bae_problem *problem, const char *k, bae_error *error);    /* [1] */
+bae_status bae_problem_set_capacity(bae_problem *problem, const char *capacity, bae_error *error); /* [1] */
+/* `name` may be NULL. Errors name its fields as "materials/0/k" and so on. */
+bae_status bae_problem_add_material(bae_problem *problem, const char *name, bae_error *error);
+/* Of the material that was added last. */
+bae_status bae_problem_set_material_term(bae_problem *problem, bae_material_term term, const char *text,
+                                         bae_error *error);
+/* Between two materials that have been added, u jumps by the resistance times the flow per area. */
+bae_status bae_problem_add_contact(bae_problem *problem, const char *first, const char *second, const char *resistance,
+                                   bae_error *error);
 
 /* Solve outside the shape, to infinity. f counts as 0 outside the box. [false] */
 bae_status bae_problem_set_exterior(bae_problem *problem, bool exterior, bae_error *error);
@@ -292,6 +340,16 @@ typedef struct {
     double u, gradient[3];
 } bae_probe;
 
+/* Of a part, `total` is the flow ∫ k ∂u/∂n into the domain, and of a material the power ∫f. The rest are of u. */
+typedef struct {
+    double total, min, mean, max;
+} bae_summary;
+
+/* residual = source + inflow − absorbed − stored − to_infinity, and nothing is adjusted to make it small. */
+typedef struct {
+    double source, inflow, absorbed, stored, to_infinity, residual;
+} bae_balance;
+
 /* Members may be appended. */
 typedef struct {
     size_t volume_unknowns, boundary_unknowns;
@@ -323,7 +381,22 @@ typedef struct {
     const double *step_times, *step_integrals;
     const double *step_fluxes; /* step_count rows of part_count */
     const double *step_probes; /* step_count rows of probe_count: u */
+    /* These are 0 or NULL unless the problem sets k, a capacity, a material, or a condition from BAE_FLUX on. */
+    size_t material_count; /* in the problem's order, then any remainder, whose volume may be 0 */
+    const char *const *material_names;
+    const double *material_volumes;
+    const bae_summary *summaries;      /* the parts, then the materials */
+    const bae_summary *step_summaries; /* step_count rows of those */
+    const size_t *probe_materials;     /* for each probe that is inside */
+    bae_balance balance;
+    /* matrix[i * matrix_size + j] is the flow through part matrix_parts[i] when only part matrix_parts[j] is at 1. */
+    size_t matrix_size;
+    const size_t *matrix_parts;
+    const double *matrix;
 } bae_report;
+
+/* ∫ k ∂u/∂n over a part, for any problem. */
+double bae_report_flow(const bae_report *report, size_t part);
 
 /* Both belong to the solution. One that was opened from a file has no report: NULL. */
 const bae_grid *bae_solution_grid(const bae_solution *solution);

@@ -15,7 +15,7 @@
 #include <string.h>
 
 /* The rows of a table, which ends at the first that has no name. */
-enum { TABLE_ROWS = 24 };
+enum { TABLE_ROWS = 32 };
 
 typedef struct field field;
 struct field {
@@ -27,6 +27,7 @@ struct field {
         bae_status (*integer)(bae_problem *, int64_t, bae_error *);
         bae_status (*flag)(bae_problem *, bool, bae_error *);
         bae_part_term term;
+        bae_material_term material_term;
         const field *members;
     };
 };
@@ -80,6 +81,35 @@ static bool read_term(const field *row, const cJSON *value, bae_problem *problem
     const char *expression = expression_text(row, value, digits, why);
     bae_error error;
     return expression && accepted(bae_problem_set_part_term(problem, row->term, expression, &error), &error, why);
+}
+
+static bool read_material_term(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    char digits[DECIMAL_SIZE];
+    const char *expression = expression_text(row, value, digits, why);
+    bae_error error;
+    return expression &&
+           accepted(bae_problem_set_material_term(problem, row->material_term, expression, &error), &error, why);
+}
+
+/* The name of a part or a material. */
+static bool read_reference(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    bae_error error;
+    return cJSON_IsString(value) ? accepted(row->expression(problem, value->valuestring, &error), &error, why)
+                                 : value_refuse(value, row->name, "a name in quotes", why);
+}
+
+static bool read_matrix(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    if (!cJSON_IsArray(value)) {
+        return value_refuse(value, row->name, "a list of the names of parts", why);
+    }
+    const field entry = {"An entry of matrix", .expression = bae_problem_add_matrix_part};
+    size_t index = 0;
+    for (const cJSON *name = value->child; name; name = name->next, index++) {
+        if (!read_reference(&entry, name, problem, why)) {
+            return fail_under_index(index, why);
+        }
+    }
+    return true;
 }
 
 static bool read_number(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
@@ -294,20 +324,86 @@ static bool add_part(const cJSON *part, bae_problem *problem, fault *why) {
            (strstr(error.field, "/name") && fail_under("name", why));
 }
 
-static bool read_parts(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
-    if (!cJSON_IsArray(value)) {
-        return value_refuse(value, row->name, "a list of parts, such as [{\"type\": \"neumann\", \"g\": 0}]", why);
+static bool add_material(const cJSON *entry, bae_problem *problem, fault *why) {
+    const cJSON *name = given(entry, "name");
+    if (name && !read_name(&(field){.name = "name"}, name, problem, why)) {
+        return fail_under("name", why);
     }
-    const field form = {"A part of boundaries", .members = row->members};
+    bae_error error;
+    return accepted(bae_problem_add_material(problem, cJSON_GetStringValue(name), &error), &error, why) ||
+           (strstr(error.field, "/name") && fail_under("name", why));
+}
+
+static bool add_contact(const cJSON *entry, bae_problem *problem, fault *why) {
+    const cJSON *between = given(entry, "between"), *resistance = given(entry, "resistance");
+    if (!between || !is_list_of(between, 2) || !cJSON_IsString(between->child) ||
+        !cJSON_IsString(between->child->next)) {
+        fault_set(why, FAULT_INVALID_JOB, "A contact needs between: a list of the names of two materials.");
+        return fail_under("between", why);
+    }
+    if (!resistance) {
+        return fault_set(why, FAULT_INVALID_JOB, "A contact needs a resistance.");
+    }
+    char digits[DECIMAL_SIZE];
+    const char *expression = expression_text(&(field){.name = "resistance"}, resistance, digits, why);
+    if (!expression) {
+        return fail_under("resistance", why);
+    }
+    bae_error error;
+    const char *first = between->child->valuestring, *second = between->child->next->valuestring;
+    return accepted(bae_problem_add_contact(problem, first, second, expression, &error), &error, why) ||
+           fail_under(strstr(error.field, "/between") ? "between" : "resistance", why);
+}
+
+/* How the objects of a list are spoken of, and how each is begun. */
+typedef struct {
+    const char *entry, *expected;
+    bool (*add)(const cJSON *entry, bae_problem *problem, fault *why);
+} list_form;
+
+static bool read_list(list_form kind, const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    if (!cJSON_IsArray(value)) {
+        return value_refuse(value, row->name, kind.expected, why);
+    }
+    const field form = {kind.entry, .members = row->members};
     size_t index = 0;
-    for (const cJSON *part = value->child; part; part = part->next, index++) {
-        if (!check_keys(&form, part, why) || !add_part(part, problem, why) ||
-            !read_members(&form, part, problem, why)) {
+    for (const cJSON *entry = value->child; entry; entry = entry->next, index++) {
+        if (!check_keys(&form, entry, why) || !kind.add(entry, problem, why) ||
+            !read_members(&form, entry, problem, why)) {
             return fail_under_index(index, why);
         }
     }
     return true;
 }
+
+static bool read_parts(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    const list_form kind = {"A part of boundaries", "a list of parts, such as [{\"type\": \"neumann\", \"g\": 0}]",
+                            add_part};
+    return read_list(kind, row, value, problem, why);
+}
+
+static bool read_materials(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    const list_form kind = {"A material", "a list such as [{\"where\": \"z > 0\", \"k\": 200}]", add_material};
+    return read_list(kind, row, value, problem, why);
+}
+
+static bool read_contacts(const field *row, const cJSON *value, bae_problem *problem, fault *why) {
+    const list_form kind = {"A contact", "a list such as [{\"between\": [\"die\", \"lid\"], \"resistance\": 1e-5}]",
+                            add_contact};
+    return read_list(kind, row, value, problem, why);
+}
+
+static const field material_fields[TABLE_ROWS] = {
+    {.name = "name"},
+    {"where", read_material_term, .material_term = BAE_MATERIAL_WHERE},
+    {"k", read_material_term, .material_term = BAE_MATERIAL_K},
+    {"capacity", read_material_term, .material_term = BAE_MATERIAL_CAPACITY},
+    {"sigma", read_material_term, .material_term = BAE_MATERIAL_SIGMA},
+    {"f", read_material_term, .material_term = BAE_MATERIAL_F},
+    {"power", read_material_term, .material_term = BAE_MATERIAL_POWER},
+};
+
+static const field contact_fields[TABLE_ROWS] = {{.name = "between"}, {.name = "resistance"}};
 
 /* The first two have no reader, because add_part takes them together. */
 static const field part_fields[TABLE_ROWS] = {
@@ -317,6 +413,9 @@ static const field part_fields[TABLE_ROWS] = {
     {"g", read_term, .term = BAE_PART_G},
     {"alpha", read_term, .term = BAE_PART_ALPHA},
     {"beta", read_term, .term = BAE_PART_BETA},
+    {"h", read_term, .term = BAE_PART_H},
+    {"ambient", read_term, .term = BAE_PART_AMBIENT},
+    {"material", read_reference, .expression = bae_problem_set_part_material},
 };
 
 static const field solver_fields[TABLE_ROWS] = {
@@ -341,7 +440,12 @@ static const field job_fields[TABLE_ROWS] = {
     {"f", read_expression, .expression = bae_problem_set_source},
     {"g", read_expression, .expression = bae_problem_set_dirichlet},
     {"exact", read_expression, .expression = bae_problem_set_exact},
+    {"k", read_expression, .expression = bae_problem_set_conductivity},
+    {"capacity", read_expression, .expression = bae_problem_set_capacity},
+    {"materials", read_materials, .members = material_fields},
+    {"contacts", read_contacts, .members = contact_fields},
     {"boundaries", read_parts, .members = part_fields},
+    {"matrix", .read = read_matrix},
     {"domain", .read = read_domain},
     {"far_field", read_expression, .expression = bae_problem_set_far_field},
     {"probes", .read = read_probes},

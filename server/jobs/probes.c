@@ -70,9 +70,10 @@ bool probes_read_request(const cJSON *request, bae_probe **probes, size_t *count
     return false;
 }
 
-void probes_write(text *out, const bae_probe *probes, size_t count) {
+void probes_write_report(text *out, const bae_report *report) {
+    const bae_probe *probes = report->probes;
     json_open_array(out, "probes");
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < report->probe_count; i++) {
         json_open_object(out, NULL);
         json_write_numbers(out, "point", probes[i].point, 3);
         json_write_bool(out, "inside", probes[i].inside);
@@ -82,7 +83,14 @@ void probes_write(text *out, const bae_probe *probes, size_t count) {
         } else {
             json_write_raw(out, "gradient", NULL);
         }
+        if (probes[i].inside && report->probe_materials) {
+            json_write_string(out, "material", report->material_names[report->probe_materials[i]]);
+        }
         json_close_object(out);
     }
     json_close_array(out);
+}
+
+void probes_write(text *out, const bae_probe *probes, size_t count) {
+    probes_write_report(out, &(bae_report){.probes = probes, .probe_count = count});
 }

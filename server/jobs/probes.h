@@ -12,5 +12,7 @@ bool probes_read_request(const cJSON *request, bae_probe **probes, size_t *count
 
 /* Writes the member "probes" of an open object. */
 void probes_write(text *out, const bae_probe *probes, size_t count);
+/* With their materials, if the report has those. */
+void probes_write_report(text *out, const bae_report *report);
 
 #endif

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "formats/json_write.h"
+#include "jobs/material_result.h"
 #include "jobs/probes.h"
 #include "jobs/request.h"
 
@@ -57,6 +58,7 @@ static void write_integrals(text *out, const bae_report *report) {
         json_write_string(out, "name", report->parts[i].name);
         json_write_number(out, "area", report->parts[i].area);
         json_write_number(out, "flux", report->parts[i].flux);
+        material_result_write_part(out, report, i);
         json_close_object(out);
     }
     json_close_array(out);
@@ -87,9 +89,11 @@ static void write_series(text *out, const bae_report *report) {
         json_open_object(out, NULL);
         json_write_string(out, "name", report->parts[i].name);
         write_column(out, "flux", report->step_fluxes, report->step_count, report->part_count, i);
+        material_result_write_part_series(out, report, i);
         json_close_object(out);
     }
     json_close_array(out);
+    material_result_write_series(out, report);
     json_open_array(out, "probes");
     for (size_t i = 0; i < report->probe_count; i++) {
         json_open_object(out, NULL);
@@ -149,7 +153,8 @@ char *job_result_json(const bae_solution *solution, plan_use plan) {
         json_write_string(&out, "plan", plan.is_shared && !has_planned ? "shared" : "computed");
         write_values(&out, report);
         write_integrals(&out, report);
-        probes_write(&out, report->probes, report->probe_count);
+        material_result_write(&out, report);
+        probes_write_report(&out, report);
         if (report->step_count > 0) {
             write_times(&out, solution);
             write_series(&out, report);

@@ -36,6 +36,10 @@ static void write_parts(text *out, const sweep_row *row) {
         json_write_string(out, "name", part->name);
         json_write_number(out, "area", part->area);
         json_write_number(out, "flux", part->flux);
+        if (!isnan(part->flow)) {
+            json_write_number(out, "flow", part->flow);
+            json_write_number(out, "mean", part->mean);
+        }
         json_close_object(out);
     }
     json_close_array(out);

@@ -33,9 +33,10 @@ static bool has_word(const char *formula, const char *name) {
 }
 
 static bool is_named_in(const cJSON *tree, const char *name) {
-    static const char *const formulas[] = {"geometry", "f",     "g",     "exact", "far_field",
-                                           "initial",  "where", "alpha", "beta",  NULL};
-    static const char *const holders[] = {"time", "boundaries", NULL};
+    static const char *const formulas[] = {"geometry", "f",     "g",     "exact",      "far_field", "initial",
+                                           "where",    "alpha", "beta",  "h",          "ambient",   "k",
+                                           "capacity", "sigma", "power", "resistance", NULL};
+    static const char *const holders[] = {"time", "boundaries", "materials", "contacts", NULL};
     for (const cJSON *child = tree->child; child; child = child->next) {
         const char *key = child->string;
         if (cJSON_IsString(child) ? key && is_one_of(key, formulas) && has_word(child->valuestring, name)

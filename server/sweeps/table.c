@@ -53,7 +53,12 @@ static bool read_parts(const cJSON *list, sweep_row *row) {
             return false;
         }
         row->parts[row->part_count++] =
-            (sweep_part){copy, number_or_nan(member_of(part, "area")), number_or_nan(member_of(part, "flux")), NAN};
+            (sweep_part){copy,
+                         number_or_nan(member_of(part, "area")),
+                         number_or_nan(member_of(part, "flux")),
+                         NAN,
+                         member_of(part, "mean") ? number_or_nan(member_of(part, "flow")) : NAN,
+                         number_or_nan(member_of(part, "mean"))};
     }
     return row->parts != NULL;
 }

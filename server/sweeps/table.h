@@ -32,6 +32,7 @@ enum { NORM_COUNT = 3 };
 typedef struct {
     char *name;
     double area, flux, flux_order;
+    double flow, mean; /* NaN unless the job has materials */
 } sweep_part;
 
 typedef struct {
