@@ -1,9 +1,13 @@
 #include "report/materials.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/memory.h"
+
+/* Of all the flows, or if those are about 0, a thousandth of what u's size would drive through the weakest material. */
+#define QUIET_RESIDUAL 1e-3
 
 double bae_report_flow(const bae_report *report, size_t part) {
     return report->summaries ? report->summaries[part].total : report->parts[part].flux;
@@ -92,7 +96,28 @@ static void clip_outer_material(bae_solution *solution) {
     materials[last].mean = integral / volume;
 }
 
-bae_status report_materials_finish(const bae_problem *problem, bae_solution *solution) {
+static void warn_of_poor_balance(const bae_problem *problem, const bae_solution *solution, task *call) {
+    const bae_report *report = &solution->report;
+    const bae_balance *balance = &report->balance;
+    double flows = fabs(balance->absorbed) + fabs(balance->stored) + fabs(balance->to_infinity), least_k = INFINITY;
+    for (size_t at = 0; at < row_length(report); at++) {
+        flows += fabs(report->summaries[at].total);
+    }
+    for (size_t m = 0; m < report->material_count; m++) {
+        least_k = report->material_volumes[m] > 0 ? fmin(least_k, problem_material_properties(problem, m).k) : least_k;
+    }
+    const double driven = least_k * fmax(fabs(report->min), fabs(report->max)) * cbrt(report->volume);
+    /* A far field's own truncation error is taken off the rows, and so shows in the residual. */
+    if (!problem->far_field.tape && fabs(balance->residual) > QUIET_RESIDUAL * fmax(flows, QUIET_RESIDUAL * driven)) {
+        task_warn(call, "poor-balance",
+                  "The flows miss their balance by %.3g, or %.2g%% of their sizes, and may be off by as much. Lower "
+                  "solver.tolerance. If rounding is the cause, lessen the contrast in k, or measure u from a level "
+                  "near its mean.",
+                  balance->residual, 100 * fabs(balance->residual) / flows);
+    }
+}
+
+bae_status report_materials_finish(const bae_problem *problem, task *call, bae_solution *solution) {
     bae_report *report = &solution->report;
     if (!report->summaries) {
         return BAE_OK;
@@ -106,6 +131,7 @@ bae_status report_materials_finish(const bae_problem *problem, bae_solution *sol
     }
     bae_balance *balance = &report->balance;
     balance->residual = balance->source + balance->inflow - balance->absorbed - balance->stored - balance->to_infinity;
+    warn_of_poor_balance(problem, solution, call);
     const size_t last = report->material_count - 1;
     const bool may_be_left = last == problem->filling.material_count && report->material_volumes[last] > 0;
     for (size_t at = 0; at < report->probe_count; at++) {

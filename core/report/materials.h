@@ -12,6 +12,6 @@ void report_materials_add_solve(const closure_run *job, size_t step, double weig
 /* Takes the step's extremes from the present field, after solves have been mixed. */
 void report_materials_update_extremes(const closure_run *job, size_t step, bae_solution *solution);
 /* Once the report has its volume and its probes. */
-bae_status report_materials_finish(const bae_problem *problem, bae_solution *solution);
+bae_status report_materials_finish(const bae_problem *problem, task *call, bae_solution *solution);
 
 #endif

@@ -66,5 +66,5 @@ bae_status report_finish(closure_run *job, bae_solution *solution) {
     TRY(solution_measure(solution, job->call));
     TRY(probe_solution(solution, job->call, report->probe_count, solution->probes));
     warn_of_free_constant(job, solution);
-    return report_materials_finish(job->problem, solution);
+    return report_materials_finish(job->problem, job->call, solution);
 }

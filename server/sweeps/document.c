@@ -38,7 +38,11 @@ static void write_parts(text *out, const sweep_row *row) {
         json_write_number(out, "flux", part->flux);
         if (!isnan(part->flow)) {
             json_write_number(out, "flow", part->flow);
+        }
+        if (part->has_values) {
+            json_write_number(out, "min", part->min);
             json_write_number(out, "mean", part->mean);
+            json_write_number(out, "max", part->max);
         }
         json_close_object(out);
     }

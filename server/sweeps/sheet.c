@@ -99,7 +99,8 @@ static void figure_columns(sheet *page, const sweep_row *row) {
 
 /* Parts go by name, as `flux:inlet`. If the rows differ in their parts, they go by number, with a column of names. */
 static void part_columns(sheet *page, const sweep_row *row, size_t index) {
-    sweep_part part = index < row->part_count ? row->parts[index] : (sweep_part){NULL, NAN, NAN, NAN, NAN, NAN};
+    sweep_part part =
+        index < row->part_count ? row->parts[index] : (sweep_part){NULL, NAN, NAN, NAN, NAN, false, NAN, NAN, NAN};
     char number[HEADING_BYTES] = "";
     const char *label = page->widest->parts[index].name;
     if (!page->names_agree) {
@@ -109,7 +110,7 @@ static void part_columns(sheet *page, const sweep_row *row, size_t index) {
     }
     named_number_column(page, "area:", label, part.area);
     named_number_column(page, "flux:", label, part.flux);
-    if (!isnan(page->widest->parts[index].flow)) {
+    if (page->widest->parts[index].has_values) {
         named_number_column(page, "flow:", label, part.flow);
         named_number_column(page, "mean:", label, part.mean);
     }

@@ -52,13 +52,15 @@ static bool read_parts(const cJSON *list, sweep_row *row) {
         if (!copy) {
             return false;
         }
-        row->parts[row->part_count++] =
-            (sweep_part){copy,
-                         number_or_nan(member_of(part, "area")),
-                         number_or_nan(member_of(part, "flux")),
-                         NAN,
-                         member_of(part, "mean") ? number_or_nan(member_of(part, "flow")) : NAN,
-                         number_or_nan(member_of(part, "mean"))};
+        row->parts[row->part_count++] = (sweep_part){copy,
+                                                     number_or_nan(member_of(part, "area")),
+                                                     number_or_nan(member_of(part, "flux")),
+                                                     NAN,
+                                                     number_or_nan(member_of(part, "flow")),
+                                                     member_of(part, "mean") != NULL,
+                                                     number_or_nan(member_of(part, "min")),
+                                                     number_or_nan(member_of(part, "mean")),
+                                                     number_or_nan(member_of(part, "max"))};
     }
     return row->parts != NULL;
 }

@@ -32,7 +32,9 @@ enum { NORM_COUNT = 3 };
 typedef struct {
     char *name;
     double area, flux, flux_order;
-    double flow, mean; /* NaN unless the job has materials */
+    double flow;     /* NaN in a result that was stored without it */
+    bool has_values; /* these three come with materials or flows */
+    double min, mean, max;
 } sweep_part;
 
 typedef struct {

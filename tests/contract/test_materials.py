@@ -106,6 +106,14 @@ class ClosedForms(unittest.TestCase):
         np.testing.assert_allclose(series["boundaries"][0]["flow"], 1, atol=1e-8)
         self.assertAlmostEqual(result["balance"]["stored"], 5, delta=1e-6)
 
+    def test_a_contrast_that_rounding_spoils_is_warned_of(self) -> None:
+        parts = [{"where": "nx < -0.5", "type": "power", "g": 1}, {"where": "nx > 0.5", "g": 300}, INSULATED]
+        for k in 1e6, 1e11:
+            result = result_of(materials=[HALVES[0] | {"k": k}, HALVES[1]], boundaries=parts)
+            is_right = abs(result["boundaries"][1]["flow"] + 1) < 2e-3
+            self.assertEqual(is_right, k == 1e6)
+            self.assertEqual("poor-balance" in [warning["code"] for warning in result["warnings"]], not is_right)
+
     def test_two_hundred_layers(self) -> None:
         layers = [{"where": f"box({at / 200},0,0, {(at + 1) / 200},1,1)", "k": 1 + at % 7} for at in range(200)]
         result = result_of(materials=layers, boundaries=ENDS, N=7)

@@ -71,7 +71,8 @@ class Schemas(unittest.TestCase):
         self.assertEqual(set(codes), set(SCHEMAS["problem.schema.json"]["properties"]["code"]["enum"]))
 
     def test_every_stage_is_listed(self) -> None:
-        jobs = [BALL | {"f": "exp(x)"}, BALL | {"time": {"end": 1, "steps": 4}}]
+        jobs = [BALL | {"f": "exp(x)"}, BALL | {"time": {"end": 1, "steps": 4}},
+                BALL | {"boundaries": [{"name": "all"}], "matrix": ["all"]}]
         stages = {stage for job in jobs for stage in solve(job)["result"]["seconds"]} - {"total"} | {"queued", "done"}
         self.assertEqual(stages, set(SCHEMAS["job-document.schema.json"]["properties"]["stage"]["enum"]))
 
