@@ -12,7 +12,8 @@ from support import solve, violations_of
 
 CASES = int(os.environ.get("MATERIAL_COUNT", "4"))
 INSULATED = {"type": "flux"}
-HALVES = [{"name": "left", "where": "box(-1,0,0, 0,1,1)", "k": 2}, {"name": "right", "where": "box(0,0,0, 1,1,1)"}]
+HALVES: list[Any] = [{"name": "left", "where": "box(-1,0,0, 0,1,1)", "k": 2},
+                     {"name": "right", "where": "box(0,0,0, 1,1,1)"}]
 ENDS = [{"name": "hot", "where": "nx < -0.5", "g": 1}, {"name": "cold", "where": "nx > 0.5"}, INSULATED]
 
 
@@ -131,7 +132,7 @@ class RandomAssemblies(unittest.TestCase):
             with self.subTest(seed=seed):
                 balance = result["balance"]
                 self.assertAlmostEqual(balance["source"], 5 + sum(m["volume"] for m in result["materials"][1:]), 8)
-                self.assertAlmostEqual(balance["residual"], 0, delta=1e-6 * max(map(abs, balance.values())))
+                self.assertAlmostEqual(balance["residual"], 0, delta=1e-6 * max(abs(term) for term in balance.values()))
                 self.assertLess(result["iterations"], 150 * (6 if time else 1))
 
     def test_a_matrix_is_symmetric_and_its_rows_add_up_to_nothing(self) -> None:
@@ -152,8 +153,8 @@ class RandomAssemblies(unittest.TestCase):
             draw = random.Random(300 + seed)
             job = {"geometry": f"rotate(box(-0.6,-0.5,-0.4, 0.6,0.5,0.4), {random_turn(draw)})", "k": 3, "f": 1}
             half = {"where": f"rotate(box(-2,-2,-2, 2,2,{draw.uniform(-0.2, 0.2)}), {random_turn(draw)})"}
-            whole, split, fine = (result_of(**job, **more)["integral"]
-                                  for more in ({}, {"materials": [half]}, {"N": 31}))
+            changes: list[Any] = [{}, {"materials": [half]}, {"N": 31}]
+            whole, split, fine = (result_of(**job, **more)["integral"] for more in changes)
             self.assertLess(abs(split - whole), abs(fine - whole), f"seed {seed}")
 
 
