@@ -5,16 +5,11 @@
 #include "base/memory.h"
 #include "boundary/execution.h"
 
-static bool is_zero(const expr *tape) {
-    double value = 1;
-    return !tape || (expr_is_constant(tape, &value) && value == 0);
-}
-
 /* load = h² f */
 static bae_status sample_load(execution *job, sampled f) {
     const boundary_scheme *scheme = job->scheme;
     refinement *state = &job->state;
-    if (is_zero(f.tape)) {
+    if (expr_is_zero(f.tape)) {
         memory_free(state->load);
         state->load = NULL;
         return BAE_OK;
@@ -75,7 +70,7 @@ static bae_status sample_part(const execution *job, size_t part) {
     part_field field = problem_part_field(part, BAE_PART_G);
     const part_data data = problem_part_data(problem, part, &field);
     const sampled g = data.what;
-    if (list.count == 0 || is_zero(g.tape)) {
+    if (list.count == 0 || expr_is_zero(g.tape)) {
         memset(values, 0, list.count * sizeof *values);
     } else if (!data.is_exact) {
         TRY(sample_crossings(g.tape, 1, &list, job->base.call, values));

@@ -53,9 +53,7 @@ bae_status resolution_check_flux_data(const execution *job, bool is_solved) {
     const bae_problem *problem = job->base.problem;
     for (size_t part = 0; job->scheme->may_hand_over && part < problem->part_count; part++) {
         const expr *g = problem->parts[part].terms[BAE_PART_G].tape;
-        double value = 1;
-        const bool gives_flux =
-            problem->parts[part].condition != BAE_DIRICHLET && g && !(expr_is_constant(g, &value) && value == 0);
+        const bool gives_flux = problem->parts[part].condition != BAE_DIRICHLET && !expr_is_zero(g);
         if (gives_flux && ends_on_face(&job->scheme->split, part) && !(is_solved && is_smooth_at_border(job, part))) {
             return BAE_UNDER_RESOLVED;
         }

@@ -42,6 +42,11 @@ void expr_release(expr *formula);
 /* The set of variables that it reads. */
 unsigned expr_variables(const expr *formula);
 bool expr_is_constant(const expr *formula, double *value);
+/* NULL, for data that are not given, counts as 0. */
+static inline bool expr_is_zero(const expr *formula) {
+    double value = 1;
+    return !formula || (expr_is_constant(formula, &value) && value == 0);
+}
 size_t expr_length(const expr *formula);
 /* Whether two tapes are the same, step for step. */
 bool expr_equal(const expr *a, const expr *b);

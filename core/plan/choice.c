@@ -67,19 +67,14 @@ static bae_status find_rough(const grid_survey *survey, const bae_problem *probl
     return status;
 }
 
-static bool is_nonzero(const expr *data) {
-    double value = 1;
-    return data && !(expr_is_constant(data, &value) && value == 0);
-}
-
 bae_status sampling_misses_data(const grid_survey *survey, const bae_problem *problem, bool warns, task *call,
                                 bool *misses) {
     least_size rough = NO_SIZE;
-    bool has_totals = is_nonzero(problem->source.tape);
+    bool has_totals = !expr_is_zero(problem->source.tape);
     TRY(has_totals ? find_rough(survey, problem, (sampled){problem->source.tape, "f", "f"}, false, call, &rough)
                    : BAE_OK);
     const char *name = isfinite(rough.size) ? "f" : "initial";
-    TRY(is_nonzero(problem->initial.tape)
+    TRY(!expr_is_zero(problem->initial.tape)
             ? find_rough(survey, problem, (sampled){problem->initial.tape, "time/initial", "initial"}, false, call,
                          &rough)
             : BAE_OK);
@@ -87,7 +82,7 @@ bae_status sampling_misses_data(const grid_survey *survey, const bae_problem *pr
     for (size_t part = 0; part < problem->part_count; part++) {
         const part_field field = problem_part_field(part, BAE_PART_G);
         const expr *g = problem->parts[part].terms[BAE_PART_G].tape;
-        if (problem->parts[part].condition != BAE_DIRICHLET && is_nonzero(g)) {
+        if (problem->parts[part].condition != BAE_DIRICHLET && !expr_is_zero(g)) {
             has_totals = true;
             TRY(find_rough(survey, problem, (sampled){g, field.text, "g"}, true, call, &rough));
         }

@@ -10,9 +10,7 @@ bae_status bae_problem_check(const bae_problem *problem, bae_error *error) {
                          "A job needs a geometry: a formula that is negative inside the shape, or an inequality "
                          "such as \"x^2 + y^2 + z^2 < 1\".");
     }
-    double far = 1;
-    if (problem->far_field.tape && !problem->choice.exterior &&
-        !(expr_is_constant(problem->far_field.tape, &far) && far == 0)) {
+    if (!problem->choice.exterior && !expr_is_zero(problem->far_field.tape)) {
         return error_set(error, BAE_INVALID_JOB, "far_field",
                          "far_field is what u tends to at infinity, so it needs \"domain\": \"exterior\".");
     }
